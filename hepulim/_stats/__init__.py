@@ -1,0 +1,1 @@
+"""Counts to limits. Nothing here knows of files, configs or uproot."""

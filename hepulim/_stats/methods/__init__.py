@@ -1,0 +1,68 @@
+"""The table of limit methods. A new method is one module here and one line in `METHODS`.
+
+Modules are imported on first use, so that the table costs nothing at start-up.
+"""
+
+import importlib
+from dataclasses import dataclass
+from typing import Literal
+
+from hepulim._errors import HepulimError, quoted, suggestion
+from hepulim._progress import Progress, unwatched
+from hepulim._stats.model import Background, Interval, Quoted
+
+
+@dataclass(frozen=True)
+class Method:
+    """A module with `interval(observed, background, cl, progress)`, and how to present it."""
+
+    module: str
+    label: str
+    description: str
+    background: Literal["complete", "exact", "poisson"] = "complete"
+    """How much of the background model it takes in."""
+    two_sided: bool = False
+    most_outcomes: int = 300_000
+    """The most limits that a coverage sum may ask of it."""
+
+    def interval(
+        self, observed: int, background: Background, cl: float, progress: Progress = unwatched
+    ) -> Interval:
+        module = importlib.import_module(f"{__name__}.{self.module}")
+        result: Interval = module.interval(observed, background, cl, progress)
+        return result
+
+    def omissions(self, background: Background) -> list[str]:
+        """The parts of this background that the method leaves out, beyond its definition."""
+        sidebands, left_out = background.sidebands, []
+        if self.background != "complete" and sidebands and sidebands.uncertainty:
+            left_out.append("extrapolation_uncertainty")
+        if self.background == "poisson":
+            if sidebands and len(set(sidebands.alphas)) > 1:
+                left_out.append("the per-axis weights (sidebands are pooled at their mean alpha)")
+            quoted_parts = [part for part in background.others if isinstance(part, Quoted)]
+            if any(part.uncertainty and part.is_nearly_exact for part in quoted_parts):
+                left_out.append("background uncertainties of 0.1% or less")
+        return left_out
+
+
+METHODS = {
+    "lambda0": Method("known_background", r"$\lambda_0$", "background taken as exact", "exact"),
+    "lambda": Method("gan_lee_kass", r"$\lambda$", "Gan, Lee and Kass"),
+    "lambdaG": Method("gaussian", r"$\lambda_G$", "Gaussian approximation"),
+    "cls": Method("cls", r"CL$_s$", "pyhf, asymptotic", "poisson"),
+    "cls_toys": Method("cls_toys", r"CL$_s$ toys", "pyhf, toys", "poisson", most_outcomes=1000),
+    "rolke": Method("rolke", "Rolke", "profile likelihood, as TRolke", "poisson", two_sided=True),
+    "feldman_cousins": Method(
+        "feldman_cousins", "FC", "Feldman-Cousins, background as exact", "exact", two_sided=True
+    ),
+}
+
+DEFAULT_METHODS = ("lambda0", "lambda")
+
+
+def method_name(value: object) -> str:
+    """A key of `METHODS`."""
+    if not isinstance(value, str) or value not in METHODS:
+        raise HepulimError(f"unknown method {quoted(value)}. {suggestion(str(value), METHODS)}")
+    return value

@@ -1,0 +1,137 @@
+"""CLs from the distribution of pyhf's q̃ in toys, without the asymptotic approximation.
+
+Toys are drawn as pyhf's `ToyCalculator` draws them, from the fits to the data at the tested
+signal and at none. Two things make this fast and precise. Each distinct outcome is fitted once,
+by evaluating pyhf's likelihood at maxima found in closed form. And only the control regions are
+drawn: q̃ falls as the signal region fills, so that count is summed over exactly.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from scipy.stats import poisson
+
+from hepulim._errors import MethodFailure
+from hepulim._progress import Progress
+from hepulim._stats.asymptotics import closed_form_limit
+from hepulim._stats.model import Background, Interval
+from hepulim._stats.profile import Control, Likelihood, likelihood_of
+from hepulim._stats.pyhf_model import Model, fitting
+from hepulim._stats.series import Floats, log_total
+from hepulim._stats.workspace import Workspace
+
+TOYS = 20_000
+_SEED = 412_475
+_BATCH = 512
+_HALVINGS = 14
+_TIE = 1e-5
+"""Outcomes whose q̃ is this close to the observed one count as equal to it."""
+_WORST_ERROR = 0.1
+
+
+def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
+    likelihood = likelihood_of(background)
+    toys, target = _Toys(likelihood, observed), math.log1p(-cl)
+    low, high = 0.0, 1.5 * closed_form_limit(likelihood, observed, cl)
+    with fitting():
+        while toys.log_cls(high)[0] > target:
+            low, high = high, 2 * high
+        # Bisection, since CLs jumps wherever two outcomes change rank.
+        for done in range(_HALVINGS):
+            progress("CLs toys", done, _HALVINGS)
+            middle = (low + high) / 2
+            low, high = (middle, high) if toys.log_cls(middle)[0] > target else (low, middle)
+        limit = (low + high) / 2
+        slope = (toys.log_cls(0.8 * limit)[0] - toys.log_cls(1.2 * limit)[0]) / (0.4 * limit)
+        error = math.hypot(toys.log_cls(high)[1] / slope, high - limit) if slope > 0 else math.inf
+    progress("CLs toys", _HALVINGS, _HALVINGS)
+    if not error < _WORST_ERROR * limit:
+        raise MethodFailure(f"too few of the {TOYS:,} toys resemble so unlikely an observation")
+    return Interval(limit, error=error)
+
+
+class _Toys:
+    def __init__(self, likelihood: Likelihood, observed: int) -> None:
+        self._likelihood, self._observed = likelihood, observed
+        self._model = Model(Workspace(likelihood, observed), _BATCH)
+        # The same random numbers serve every signal, which keeps the CLs curve steady.
+        shape = (2, len(likelihood.controls), 2, TOYS)
+        self._uniforms = np.random.default_rng(_SEED).random(shape)
+
+    def log_cls(self, signal: float) -> tuple[float, float]:
+        """log CLs and its statistical error."""
+        measured = [[control.count, control.corner] for control in self._likelihood.controls]
+        controls = np.reshape(measured, (1, -1))
+        threshold = float(self._q_tilde(controls, np.array([self._observed]), signal)[0]) - _TIE
+        both = self._log_tail(self._draw(signal, self._uniforms[0]), signal, threshold)
+        alone = self._log_tail(self._background_toys, signal, threshold)
+        return both[0] - alone[0], math.hypot(both[1], alone[1])
+
+    @functools.cached_property
+    def _background_toys(self) -> tuple[Floats, Floats, float]:
+        return self._draw(0.0, self._uniforms[1])
+
+    def _draw(self, signal: float, uniforms: Floats) -> tuple[Floats, Floats, float]:
+        """Distinct control counts, their shares of the toys, and the signal region's mean."""
+        fitted = self._likelihood.backgrounds(self._observed, signal)
+        columns = [
+            _poisson_counts(float(mean), numbers)
+            for control, level, pair in zip(
+                self._likelihood.controls, fitted, uniforms, strict=True
+            )
+            for mean, numbers in zip(control.expected(level), pair, strict=True)
+        ]
+        drawn = np.reshape(columns, (len(columns), TOYS)).T
+        distinct, repeats = np.unique(drawn, axis=0, return_counts=True)
+        return distinct, repeats / TOYS, float(signal + self._likelihood.known + sum(fitted))
+
+    def _log_tail(
+        self, toys: tuple[Floats, Floats, float], signal: float, threshold: float
+    ) -> tuple[float, float]:
+        """log P(q̃ ≥ threshold) and its statistical error."""
+        controls, shares, mean = toys
+        if threshold <= 0:
+            return 0.0, 0.0
+        # For each toy, find the largest count in the signal region that reaches the threshold.
+        low = np.full(len(shares), -1.0)
+        high = np.ceil(self._outcomes(controls).estimate + signal + np.zeros(len(shares))) + 1
+        while (open_ := high - low > 1).any():
+            middle = (low + high)[open_] // 2
+            reaches = self._q_tilde(controls[open_], middle, signal) >= threshold
+            low[open_] = np.where(reaches, middle, low[open_])
+            high[open_] = np.where(reaches, high[open_], middle)
+        logs = poisson.logcdf(low, mean)
+        average = float(log_total(logs + np.log(shares)))
+        variance = shares @ np.expm1(logs - average) ** 2
+        return average, math.sqrt(variance / TOYS)
+
+    def _outcomes(self, counts: Floats) -> Likelihood:
+        controls = (
+            Control(counts[:, 2 * i], control.alpha, counts[:, 2 * i + 1], control.beta)
+            for i, control in enumerate(self._likelihood.controls)
+        )
+        return Likelihood(tuple(controls), self._likelihood.known)
+
+    def _q_tilde(self, controls: Floats, observed: Floats, signal: float) -> Floats:
+        outcomes = self._outcomes(controls)
+        best, data = outcomes.best_signal(observed), self._model.data(outcomes, observed)
+        free, fixed = (
+            self._log_likelihood(self._model.parameters(outcomes, observed, each), data)
+            for each in (best, np.full(len(observed), signal))
+        )
+        return np.where(best < signal, np.maximum(2 * (free - fixed), 0.0), 0.0)
+
+    def _log_likelihood(self, parameters: Floats, data: Floats) -> Any:
+        batches = math.ceil(len(data) / _BATCH)
+        filled = (np.resize(rows, (batches, _BATCH, rows.shape[1])) for rows in (parameters, data))
+        logs = [self._model.pdf.logpdf(*batch) for batch in zip(*filled, strict=True)]
+        return np.concatenate(logs)[: len(data)]
+
+
+def _poisson_counts(mean: float, uniforms: Floats) -> Floats:
+    """The inverse of the cumulative distribution, by table, as `poisson.ppf` is slow."""
+    reach = 8 * math.sqrt(mean) + 20
+    counts = np.arange(max(math.floor(mean - reach), 0), mean + reach, dtype=np.float64)
+    return counts[np.searchsorted(poisson.cdf(counts, mean), uniforms)]

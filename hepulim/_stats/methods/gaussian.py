@@ -1,0 +1,13 @@
+"""λ_G (the paper's Eq. 10 and the text after it). It is 0 where every count is 0."""
+
+import math
+
+from scipy.special import ndtri
+
+from hepulim._progress import Progress
+from hepulim._stats.model import Background, Interval
+
+
+def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
+    sigma = math.sqrt(observed + background.error**2)
+    return Interval(max(observed - background.estimate, 0.0) - sigma * float(ndtri((1 - cl) / 2)))

@@ -1,0 +1,30 @@
+"""The profile-likelihood interval of Rolke, López and Conrad, as TRolke's bounded method.
+
+At zero observed the upper end is extrapolated linearly from one and two events, as in TRolke.
+"""
+
+from scipy.special import chdtri
+
+from hepulim._progress import Progress
+from hepulim._stats.model import Background, Interval
+from hepulim._stats.profile import Likelihood, likelihood_of
+from hepulim._stats.roots import falling_root, root_above
+
+
+def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
+    likelihood = likelihood_of(background)
+    if observed:
+        return _profile_interval(observed, likelihood, cl)
+    one, two = (_profile_interval(count, likelihood, cl).upper for count in (1, 2))
+    return Interval(max(2 * one - two, 0.0))
+
+
+def _profile_interval(observed: int, likelihood: Likelihood, cl: float) -> Interval:
+    best = float(likelihood.best_signal(observed))
+    threshold = likelihood.deviance(observed, best) + chdtri(1, 1 - cl)
+
+    def room(signal: float) -> float:
+        return float(threshold - likelihood.deviance(observed, signal))
+
+    upper = root_above(room, best, 2 * likelihood.spread(observed))
+    return Interval(upper, float(falling_root(lambda signal: -room(signal), 0.0, best)))

@@ -1,0 +1,79 @@
+"""What the background alone predicts for the signal region, and how an observation compares."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri_exp
+
+from hepulim._stats.model import Background
+from hepulim._stats.series import Floats, log_total
+from hepulim._stats.weights import MAX_EVENTS, log_weights
+
+BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
+"""The quantiles of an expected limit: -2σ, -1σ, the median, +1σ, +2σ."""
+
+
+@dataclass(frozen=True)
+class Compatibility:
+    """The observed count against the background alone."""
+
+    p_value: float
+    """The probability of this many events or more."""
+    significance: float
+    """One-sided, in standard deviations; 0 where the p-value exceeds one half."""
+    deficit_p_value: float
+    """The probability of this many events or fewer."""
+
+
+class Prediction:
+    """The weights of one background, tabulated as far as they have been asked for."""
+
+    def __init__(self, background: Background) -> None:
+        self._background = background
+        self._log_weights = np.empty(0)
+
+    def log_weights(self, top: int) -> Floats:
+        """log w_0..log w_top."""
+        if top >= len(self._log_weights):
+            self._log_weights = log_weights(self._background, top)
+        return self._log_weights[: top + 1]
+
+    def probabilities(self, share: float) -> Floats | None:
+        """w_0, w_1, ... until they sum to `share`; None if that is past `MAX_EVENTS`."""
+        top = math.ceil(self._background.physical_estimate + 6 * self._background.error + 20)
+        top += math.ceil(6 * math.sqrt(top))
+        while top <= MAX_EVENTS:
+            weights = np.exp(self.log_weights(top))
+            if weights.sum() >= share:
+                return weights
+            top *= 2
+        return None
+
+    def band_counts(self) -> tuple[int, ...] | None:
+        """The smallest counts whose cumulative probability reaches each band quantile."""
+        weights = self.probabilities(BAND_PROBABILITIES[-1])
+        return None if weights is None else tuple(band_indices(weights))
+
+    def compatibility(self, observed: int) -> Compatibility:
+        logs = self.log_weights(observed)
+        at_most = min(math.exp(log_total(logs)), 1.0)
+        p_value = min(1 - at_most + math.exp(logs[-1]), 1.0) if observed else 1.0
+        log_p = math.log(p_value) if p_value > 1e-3 else self._log_upper_tail(observed)
+        return Compatibility(math.exp(log_p), max(0.0, -float(ndtri_exp(log_p))), at_most)
+
+    def _log_upper_tail(self, observed: int) -> float:
+        """A small p-value is summed directly, as one minus the rest would lose its digits."""
+        beyond = 50 + math.ceil(10 * math.sqrt(observed))
+        while True:
+            tail = self.log_weights(min(observed + beyond, MAX_EVENTS))[observed:]
+            total = float(log_total(tail))
+            if not tail[-1] + math.log(beyond) > total - 18 or observed + beyond >= MAX_EVENTS:
+                return total
+            beyond *= 4
+
+
+def band_indices(probabilities: Floats) -> list[int]:
+    """Where the cumulative sum first reaches each band quantile."""
+    # The margin lets an exact tie, as at the median for alpha = 1, count as reached.
+    return [int(i) for i in np.searchsorted(probabilities.cumsum(), BAND_PROBABILITIES - 1e-9)]

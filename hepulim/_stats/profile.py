@@ -1,0 +1,126 @@
+"""The paper's product of Poisson terms, maximised over the backgrounds at a fixed signal.
+
+With t = 1 - N/ν for ν expected events in the signal region, the maximum has the sideband
+expectation N_sb/(1 + αt) and the corner expectation N_cb/(1 - βt). So any number of control
+regions needs a root in one variable only. Counts may be arrays, for many outcomes at once.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import xlog1py
+
+from hepulim._stats.model import Background, Quoted, Sidebands, Simulated
+from hepulim._stats.roots import falling_root
+
+_TRACE = 1e-9
+"""An empty region is given this much of an event, which turns a kink into a steep slope."""
+
+
+@dataclass(frozen=True)
+class Control:
+    """A count that measures one background, with its corner count in 2D."""
+
+    count: Any
+    alpha: float
+    corner: Any = 0.0
+    beta: float = 0.0
+
+    def expected(self, background: Any) -> tuple[Any, Any]:
+        """The likeliest expectations of the count and the corner count, given the background."""
+        if not self.beta:
+            return background / self.alpha, 0.0
+        offset, gain = background / self.beta, 1 + self.beta / self.alpha
+        half = ((self.count + self.corner) / gain - offset) / 2
+        corner = half + np.sqrt(half**2 + self.corner * offset / gain)
+        return (background + self.beta * corner) / self.alpha, corner
+
+    def effective_pull(self, pull: Any) -> Any:
+        """The pull, stopped where it would make the background negative."""
+        if not self.beta:
+            return pull
+        count, corner = self.count + _TRACE, self.corner + _TRACE
+        return np.minimum(pull, (count / self.beta - corner / self.alpha) / (count + corner))
+
+    def background(self, pull: Any) -> Any:
+        scaled = self.alpha * (self.count + _TRACE) / (1 + self.alpha * pull)
+        if not self.beta:
+            return scaled
+        corners = self.beta * _bounded(self.corner + _TRACE, 1 - self.beta * pull)
+        return np.maximum(scaled - corners, 0.0)
+
+
+def _bounded(numerator: Any, denominator: Any) -> Any:
+    return numerator / np.maximum(denominator, 1e-100)
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """The control regions of one experiment."""
+
+    controls: tuple[Control, ...]
+    known: float = 0.0
+    """Background without uncertainty."""
+
+    @property
+    def estimate(self) -> Any:
+        parts = (np.maximum(c.alpha * c.count - c.beta * c.corner, 0.0) for c in self.controls)
+        return self.known + sum(parts)
+
+    def best_signal(self, observed: Any) -> Any:
+        return np.maximum(observed - self.estimate, 0.0)
+
+    def spread(self, observed: float) -> float:
+        """Roughly the standard deviation of the signal; at least 1."""
+        variance = sum(c.alpha**2 * c.count + c.beta**2 * c.corner for c in self.controls)
+        return float(np.sqrt(1 + observed + variance))
+
+    def deviance(self, observed: Any, signal: Any) -> Any:
+        """-2 log L at the maximum, relative to every count meeting its expectation."""
+        pull = self._pull(observed, signal)
+        half = pull * (signal + self.known) + xlog1py(observed, -pull)
+        for control in self.controls:
+            own = control.effective_pull(pull)
+            half += xlog1py(control.count, control.alpha * own)
+            half += xlog1py(control.corner, -control.beta * own)
+        return 2 * half
+
+    def backgrounds(self, observed: Any, signal: Any) -> list[Any]:
+        """Each control's background in the signal region at the maximum."""
+        pull = self._pull(observed, signal)
+        fitted = [control.background(pull) for control in self.controls]
+        if not fitted:
+            return fitted
+        # On an empty region's steep slope the pull fixes the total better than the parts.
+        total = np.maximum(observed / (1 - pull) - signal - self.known, 0.0)
+        scale = np.where(observed > 0, _bounded(total, sum(fitted)), 1.0)
+        return [background * scale for background in fitted]
+
+    def _pull(self, observed: Any, signal: Any) -> Any:
+        def surplus(pull: Any) -> Any:
+            backgrounds = sum(control.background(pull) for control in self.controls)
+            return signal + self.known + backgrounds - observed / (1 - pull)
+
+        inside = 1 - 1e-15
+        if not self.controls:
+            return np.minimum(1 - _bounded(observed, signal + self.known), inside)
+        lowest = -inside / max(control.alpha for control in self.controls)
+        return falling_root(surplus, lowest, inside)
+
+
+def likelihood_of(background: Background) -> Likelihood:
+    """The background as Poisson terms. The table of methods says what they leave out."""
+    controls, known = [], 0.0
+    for part in background.parts:
+        match part:
+            case Sidebands(counts, alphas, corner, beta):
+                pooled = part.scaled / sum(counts) if sum(counts) else sum(alphas) / len(alphas)
+                controls.append(Control(sum(counts), pooled, corner, beta))
+            case Simulated(count, alpha):
+                controls.append(Control(count, alpha))
+            case Quoted(value) if part.is_nearly_exact:
+                known += value
+            case Quoted(value, spread):
+                controls.append(Control((value / spread) ** 2, spread**2 / value))
+    return Likelihood(tuple(controls), known)

@@ -1,0 +1,50 @@
+"""The one place that builds pyhf's models and meets pyhf's failures."""
+
+import contextlib
+import logging
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyhf
+
+from hepulim._errors import MethodFailure
+from hepulim._stats.profile import Likelihood
+from hepulim._stats.workspace import Workspace
+
+
+class Model:
+    """A workspace as a `pyhf.Model`. pyhf orders channels and parameters in its own way."""
+
+    def __init__(self, workspace: Workspace, batch_size: int | None = None) -> None:
+        self.workspace = workspace
+        document = workspace.document()
+        config = document["measurements"][0]["config"]
+        spec = {"channels": document["channels"], "parameters": config["parameters"]}
+        self.pdf = pyhf.Model(spec, poi_name=config["poi"], batch_size=batch_size, validate=False)
+
+    def parameters(self, likelihood: Likelihood, observed: Any, signal: Any) -> Any:
+        """Those that maximise the likelihood of each outcome at this signal."""
+        values = self.workspace.values(likelihood, observed, signal)
+        return np.stack(np.broadcast_arrays(*map(values.get, self.pdf.config.par_order)), axis=-1)
+
+    def data(self, likelihood: Likelihood, observed: Any) -> Any:
+        counts = self.workspace.observations(likelihood, observed)
+        columns = np.broadcast_arrays(*map(counts.get, self.pdf.config.channels))
+        return np.stack(columns, axis=-1).astype(np.float64)
+
+
+@contextlib.contextmanager
+def fitting() -> Iterator[None]:
+    """Turn pyhf's failure into ours, and keep its trial steps and tracebacks off the terminal."""
+    logger = logging.getLogger("pyhf.optimize.mixins")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore", RuntimeWarning)
+            yield
+    except pyhf.exceptions.FailedMinimization as error:
+        raise MethodFailure(f"pyhf's fit failed ({error})") from None
+    finally:
+        logger.disabled = was_disabled
