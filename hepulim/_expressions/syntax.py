@@ -1,0 +1,40 @@
+"""A parsed expression: a flat list of steps, each using the results of earlier ones."""
+
+from dataclasses import dataclass
+
+from hepulim._errors import Place
+
+_CONTEXT = 40
+
+
+@dataclass(frozen=True)
+class Step:
+    """`operation` is an operator, a function, or `literal` or `name` with a `value`."""
+
+    operation: str
+    arguments: tuple[int, ...] = ()
+    value: str | float | None = None
+    position: int = 0
+
+
+@dataclass(frozen=True)
+class Expression:
+    text: str
+    steps: tuple[Step, ...]
+    remarks: tuple[str, ...] = ()
+    """Where ROOT would silently read it in another way."""
+    place: Place = Place()
+
+    @property
+    def names(self) -> set[str]:
+        return {str(step.value) for step in self.steps if step.operation == "name"}
+
+    def complaint(self, position: int, message: str) -> str:
+        return self.place.says(with_caret(self.text, position, message))
+
+
+def with_caret(text: str, position: int, message: str) -> str:
+    """The message, then the text around `position` with a caret under it."""
+    start = max(position - _CONTEXT, 0)
+    excerpt = "".join(c if c.isprintable() else " " for c in text[start : position + _CONTEXT])
+    return f"{message}\n    {excerpt}\n    {' ' * (position - start)}^"
