@@ -1,0 +1,142 @@
+"""A config once it is checked: defaults applied, paths expanded, expressions parsed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from hepulim._errors import Place
+
+if TYPE_CHECKING:  # the calculator commands start faster without the expression language
+    from hepulim._config.geometry import Regions
+    from hepulim._expressions.syntax import Expression
+
+
+@dataclass(frozen=True)
+class Source:
+    """One tree in one file."""
+
+    location: str
+    """An absolute path or a URL."""
+    tree: str | None
+    identity: str
+    """Equal for all paths that lead to one file."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which of an event's candidates count."""
+
+    rule: Literal["all", "first", "lowest", "highest"]
+    by: "Expression | None" = None
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What to count in a tree."""
+
+    regions: "Regions"
+    defines: "Mapping[str, Expression]"
+    cuts: "tuple[Expression, ...]"
+    event_id: "tuple[Expression, ...]"
+    choice: Choice | None
+    place: Place
+    weight: "Expression | None" = None
+    blind: bool = False
+    histogram: bool = False
+
+    @property
+    def expressions(self) -> "list[Expression]":
+        optional = [self.choice.by if self.choice else None, self.weight]
+        variables = [axis.variable for axis in self.regions.axes]
+        return [*self.cuts, *variables, *self.event_id, *filter(None, optional)]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    sources: tuple[Source, ...]
+    selection: Selection
+
+
+@dataclass(frozen=True)
+class Counts:
+    observed: int | None
+    """None where blind."""
+    sidebands: tuple[int, ...] = ()
+    """One pooled count, or one per axis."""
+    corner: int | None = None
+
+
+@dataclass(frozen=True)
+class SimulatedBackground:
+    name: str
+    alpha: float
+    events: Sample | int
+
+
+@dataclass(frozen=True)
+class QuotedBackground:
+    name: str
+    value: float
+    uncertainty: float
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    label: str
+    value: float | Sample
+    """A number, or the signal sample from which it is counted."""
+    uncertainty: float = 0.0
+    is_relative: bool = True
+    generated: float = 0.0
+    shared: bool = False
+    place: Place = Place()
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    label: str
+    events: Sample | Counts
+    alphas: tuple[float, ...] = ()
+    """One pooled scale, one per axis, or none where there are no sidebands."""
+    beta: float | None = None
+    extrapolation_uncertainty: float = 0.0
+    backgrounds: tuple[SimulatedBackground | QuotedBackground, ...] = ()
+    factors: tuple[Factor, ...] = ()
+    warnings: tuple[str, ...] = ()
+    place: Place = Place()
+
+    @property
+    def samples(self) -> list[Sample]:
+        simulated = [b.events for b in self.backgrounds if isinstance(b, SimulatedBackground)]
+        everything = [self.events, *simulated, *(factor.value for factor in self.factors)]
+        return [each for each in everything if isinstance(each, Sample)]
+
+
+@dataclass(frozen=True)
+class Output:
+    directory: Path = Path("results")
+    formats: tuple[str, ...] = ()
+    rounding: Literal["nearest", "up"] = "nearest"
+    columns: tuple[str, ...] | None = None
+    caption: str | None = None
+    label: str = "tab:limits"
+
+
+@dataclass(frozen=True)
+class Analysis:
+    channels: tuple[Channel, ...]
+    cls: tuple[float, ...]
+    methods: tuple[str, ...]
+    title: str | None = None
+    blind: bool = False
+    combine: bool = False
+    bayesian: bool = True
+    rate_label: str = "Rate"
+    rate_unit: str | None = None
+    output: Output = Output()
+    warnings: tuple[str, ...] = ()
+    resolved: Mapping[str, Any] = field(default_factory=dict)
+    """A config that gives this analysis from any folder."""

@@ -1,0 +1,254 @@
+"""One channel of a config, with the top level's defaults, as a `Channel`."""
+
+import graphlib
+from dataclasses import replace
+from typing import Any
+
+from hepulim._config import analysis, model
+from hepulim._config.document import Document, Key
+from hepulim._config.geometry import Axis, Regions, Window
+from hepulim._config.samples import SampleFinder
+from hepulim._errors import Place
+from hepulim._expressions.parser import parse
+from hepulim._expressions.syntax import Expression
+from hepulim._labels import literal
+from hepulim._numbers import number
+
+_EVENT_KEYS = ("data", "define", "cut", "event_id", "candidates", "regions")
+_SIDEBAND_KEYS = ("alpha", "beta", "sideband_weights", "extrapolation_uncertainty")
+
+
+class ChannelBuilder:
+    """Collects problems and carries on, so that all of them can be reported together."""
+
+    def __init__(
+        self, name: str, config: model.Config, document: Document, finder: SampleFinder
+    ) -> None:
+        self._name, self._config, self._document, self._finder = name, config, document, finder
+        self._own = config.channels[name] if config.channels else config
+        self._root: Key = ("channels", name) if config.channels else ()
+        self.problems: list[str] = []
+        self.gaps: list[str] = []
+        """Problems that may only follow from a faulty key having been taken out."""
+        self._warnings: list[str] = []
+        self.settings = self._with_defaults()
+
+    def _with_defaults(self) -> model.Channel:
+        top, own = self._config, self._own
+        values = {key: getattr(own if self._is_own(key) else top, key) for key in _ALL_KEYS}
+        if own.counts:
+            values |= {key: None for key in _EVENT_KEYS if not self._is_own(key)}
+        elif own.data:
+            values["counts"] = None
+        for key in ("define", "factors"):
+            if values[key] is not None:
+                values[key] = (getattr(top, key) or {}) | values[key]
+        return model.Channel.model_construct(**values)
+
+    def _is_own(self, key: str) -> bool:
+        return key in self._own.model_fields_set
+
+    def _key(self, key: str, *inner: str | int) -> Key:
+        is_own = self._is_own(key)
+        if is_own and key in ("define", "factors") and inner:
+            is_own = inner[0] in (getattr(self._own, key) or {})
+        return (*self._root, key, *inner) if is_own else (key, *inner)
+
+    def _place(self, key: str, *inner: str | int) -> Place:
+        return self._document.place(self._key(key, *inner))
+
+    def _fault(self, key: str, message: str) -> None:
+        self.problems.append(self._place(key).says(message))
+
+    def _gap(self, message: str) -> None:
+        self.gaps.append(self._document.place(self._root).says(message))
+
+    def _expression(self, text: str, key: str, *inner: str | int) -> Expression:
+        expression = replace(parse(text), place=self._place(key, *inner))
+        self._warnings += [f"In {text}: {remark}" for remark in expression.remarks]
+        return expression
+
+    def build(self) -> analysis.Channel | None:
+        settings = self.settings
+        selection = self._selection() if settings.regions and not settings.counts else None
+        events: analysis.Sample | analysis.Counts | None = None
+        if settings.counts:
+            events = self._counts(settings.counts)
+        elif settings.data:
+            sources = self._finder.sources(settings.data, self._key("data"), self._warnings)
+            if selection:
+                wants_plots = "plots" in (self._config.output or model.Output()).formats
+                shown = replace(selection, blind=self._config.blind, histogram=wants_plots)
+                events = analysis.Sample(sources, shown)
+            else:
+                self._gap("regions is missing: a list of {variable, signal, sidebands}")
+        else:
+            self._gap("give data and regions, or counts")
+        backgrounds = tuple(self._backgrounds(selection))
+        factors = tuple(self._factors(selection))
+        if events is None:
+            return None
+        alphas, beta = self._scales(events)
+        if not alphas and not settings.backgrounds:
+            self._gap(
+                "there is no background estimate. Give sidebands or backgrounds; for none at all, "
+                "write backgrounds: {none: {value: 0}}."
+            )
+        return analysis.Channel(
+            name=self._name,
+            label=settings.label or self._name,
+            events=events,
+            alphas=alphas,
+            beta=beta,
+            extrapolation_uncertainty=(settings.extrapolation_uncertainty or 0) if alphas else 0,
+            backgrounds=backgrounds,
+            factors=factors,
+            warnings=tuple(dict.fromkeys(self._warnings)),
+            place=self._document.place(self._root),
+        )
+
+    def _counts(self, counts: model.Counts) -> analysis.Counts:
+        for key in _EVENT_KEYS:
+            if getattr(self.settings, key) is not None:
+                self._fault(key, "this has no effect on counts. Remove one of the two.")
+        if counts.observed is None and not self._config.blind:
+            self._gap("counts.observed is missing")
+        if counts.corner is not None and not counts.sideband:
+            self._gap("a corner count needs a sideband count")
+        observed = None if self._config.blind else counts.observed
+        return analysis.Counts(observed, tuple(counts.sideband or ()), counts.corner)
+
+    def _selection(self) -> analysis.Selection:
+        settings = self.settings
+        axes = tuple(self._axis(index, axis) for index, axis in enumerate(settings.regions or []))
+        if any(axis.corners for axis in settings.regions or []) and len(Regions(axes).banded) < 2:
+            self._fault("regions", "corners need two axes, both with sidebands")
+        if len(axes) == 2 and axes[0].variable.text == axes[1].variable.text:
+            self._fault("regions", "both axes have the same variable")
+        defines = {
+            name: self._expression(text, "define", name)
+            for name, text in (settings.define or {}).items()
+        }
+        try:
+            graphlib.TopologicalSorter({n: e.names for n, e in defines.items()}).prepare()
+        except graphlib.CycleError as error:
+            cycle = error.args[1][::-1]
+            message = f"a cycle: {' uses '.join(cycle)}. Give a new variable a new name."
+            self.problems.append(defines[cycle[0]].place.says(message))
+        cuts, event_id = (
+            tuple(self._expression(t, key, i) for i, t in enumerate(getattr(settings, key) or []))
+            for key in ("cut", "event_id")
+        )
+        place = self._document.place(self._root)
+        return analysis.Selection(Regions(axes), defines, cuts, event_id, self._choice(), place)
+
+    def _axis(self, index: int, axis: model.Axis) -> Axis:
+        variable = self._expression(axis.variable, "regions", index, "variable")
+        label = axis.label or literal(axis.variable)
+        sidebands = _windows(axis.sidebands)
+        signal = (axis.signal[0], axis.signal[1])
+        return Axis(variable, label, signal, sidebands, _windows(axis.corners) or sidebands)
+
+    def _choice(self) -> analysis.Choice | None:
+        given: Any = self.settings.candidates
+        if isinstance(given, dict):
+            ((rule, text),) = given.items()
+            return analysis.Choice(rule, self._expression(text, "candidates"))
+        return analysis.Choice(given) if given else None
+
+    def _scales(
+        self, events: analysis.Sample | analysis.Counts
+    ) -> tuple[tuple[float, ...], float | None]:
+        """The alphas and beta, from the config where it has them and else from the geometry."""
+        settings = self.settings
+        if isinstance(events, analysis.Counts):
+            regions, splits = None, len(events.sidebands) == 2
+            has_sidebands, has_corners = bool(events.sidebands), events.corner is not None
+        else:
+            regions = events.selection.regions
+            has_sidebands, has_corners = bool(regions.banded), len(regions.banded) == 2
+            splits = has_corners
+        # A default from the top level is meant for the channels that can use it.
+        for key in _SIDEBAND_KEYS:
+            if self._is_own(key) and getattr(settings, key) is not None and not has_sidebands:
+                self._fault(key, "this has no effect without sidebands")
+        if not has_sidebands:
+            return (), None
+        if self._is_own("beta") and settings.beta and not has_corners:
+            self._fault("beta", "beta needs a corner count, or two axes with sidebands")
+
+        alphas = tuple(settings.alpha or ())
+        per_axis = settings.sideband_weights == "per_axis" and (
+            splits or has_corners or self._is_own("sideband_weights")
+        )
+        if (per_axis or len(alphas) == 2) and not (splits and has_corners):
+            self._fault(
+                "alpha" if len(alphas) == 2 else "sideband_weights",
+                "weights per axis need two axes with sidebands, or counts with "
+                "sideband: [x, y] and a corner",
+            )
+        elif alphas and settings.sideband_weights and per_axis != (len(alphas) == 2):
+            self._fault("alpha", "per_axis takes two values of alpha, and pooled takes one")
+        beta = settings.beta if has_corners else None
+        if regions:
+            alphas = alphas or (regions.axis_alphas if per_axis else (regions.alpha,))
+            beta = beta or regions.beta
+            self._warnings += regions.off_centre_warnings()
+            self._warnings += regions.unequal_axes_warnings() if len(alphas) == 1 else []
+        if not alphas:
+            self._gap("alpha is missing: the signal region's size over the sidebands'")
+        if has_corners and not beta:
+            self._gap("a corner count needs beta: the signal region's area over the corners'")
+        return alphas or (1.0,), beta
+
+    def _sample(
+        self,
+        section: model.Background | model.Factor,
+        selection: analysis.Selection | None,
+        *key: str,
+    ) -> analysis.Sample | None:
+        if section.data is None:
+            return None
+        sources = self._finder.sources(section.data, self._key(*key, "data"), self._warnings)
+        if selection is None:
+            message = "a simulated sample needs the channel's regions. Give a count or a value."
+            self.gaps.append(self._place(*key).says(message))
+            return None
+        weight = self._expression(section.weight, *key, "weight") if section.weight else None
+        return analysis.Sample(sources, replace(selection, weight=weight, place=self._place(*key)))
+
+    def _backgrounds(
+        self, selection: analysis.Selection | None
+    ) -> list[analysis.SimulatedBackground | analysis.QuotedBackground]:
+        built: list[analysis.SimulatedBackground | analysis.QuotedBackground] = []
+        for name, given in (self.settings.backgrounds or {}).items():
+            if given.value is not None:
+                unit = given.value if isinstance(given.uncertainty, str) else 1
+                spread = number(given.uncertainty or 0) * unit
+                built.append(analysis.QuotedBackground(name, given.value, spread))
+            else:
+                events = self._sample(given, selection, "backgrounds", name) or given.count or 0
+                built.append(analysis.SimulatedBackground(name, given.alpha or 1.0, events))
+        return built
+
+    def _factors(self, selection: analysis.Selection | None) -> list[analysis.Factor]:
+        return [
+            analysis.Factor(
+                name=name,
+                label=given.label or name,
+                value=self._sample(given, selection, "factors", name) or given.value or 1.0,
+                uncertainty=number(given.uncertainty or 0),
+                is_relative=isinstance(given.uncertainty, str),
+                generated=given.generated or 0.0,
+                shared=self._key("factors", name)[0] == "factors",
+                place=self._place("factors", name),
+            )
+            for name, given in (self.settings.factors or {}).items()
+        ]
+
+
+_ALL_KEYS = tuple(model.Channel.model_fields)
+
+
+def _windows(windows: list[list[float]] | None) -> tuple[Window, ...]:
+    return tuple((low, high) for low, high in windows or [])

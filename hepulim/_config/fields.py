@@ -1,0 +1,138 @@
+"""The kinds of value in a config. Each checks its input and gives plain, JSON-ready data."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BeforeValidator, Field, WithJsonSchema
+
+from hepulim import _labels, _numbers
+from hepulim._errors import HepulimError, quoted, suggestion
+from hepulim._expressions.parser import parse
+
+_T = TypeVar("_T")
+_NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^[-+−.0-9eE/%_ ]+$"}]}
+_SCALAR = {"type": ["string", "number"]}
+_TRUTHS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+class _OrJustOne:
+    """Tells editors that a list's one item may stand alone."""
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        schema = handler(core)
+        return {"anyOf": [schema["items"], schema]}
+
+
+def one_of(choices: Iterable[str]) -> Callable[[object], str]:
+    def check(value: object) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise HepulimError(f"unknown value {quoted(value)}. {suggestion(str(value), choices)}")
+        return value
+
+    return check
+
+
+def _flag(value: object) -> bool:
+    if (word := str(value).lower()) not in _TRUTHS:
+        raise HepulimError(f"expected true or false, not {quoted(value)}")
+    return _TRUTHS[word]
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str | int | float) or not str(value).strip():
+        raise HepulimError("expected text here. If it holds ': ', put it in single quotes.")
+    return str(value).strip()
+
+
+def _name(value: object) -> str:
+    _labels.label(_text(value))
+    if not str(value).isprintable():
+        raise HepulimError(f"the name {value!r} holds a control character")
+    return str(value)
+
+
+def _expression(value: object) -> str:
+    return parse(_text(value)).text
+
+
+def _reference(value: object) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9:._+/-]{1,100}", _text(value)):
+        raise HepulimError("a LaTeX label may hold only letters, digits and : . _ + / -")
+    return _text(value)
+
+
+def _window(value: object) -> list[float]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise HepulimError("a window is two numbers, [low, high], each with a decimal point")
+    low, high = map(_numbers.number, value)
+    if low >= high:
+        raise HepulimError(f"a window is [low, high), but {low:g} is not below {high:g}")
+    return [low, high]
+
+
+def _windows(value: object) -> object:
+    """One window may stand without the outer brackets."""
+    is_one = isinstance(value, list) and value and not any(isinstance(v, list) for v in value)
+    return [value] if is_one else value
+
+
+def _uncertainty(value: object) -> float | str:
+    size = _numbers.non_negative(value)
+    return f"{_numbers.percent(size)}%" if _numbers.is_percentage(value) else size
+
+
+def _relative(value: object) -> float:
+    size = _numbers.non_negative(value)
+    if size >= 1 and not _numbers.is_percentage(value):
+        raise HepulimError(f"this is relative, and {size:g} is {size:.0%}. Did you mean {size:g}%?")
+    if size > 1:
+        raise HepulimError("a relative uncertainty is limited to 100%")
+    return size
+
+
+def _candidates(value: object) -> str | dict[str, str]:
+    if isinstance(value, dict) and len(value) == 1:
+        ((rule, expression),) = value.items()
+        return {one_of(["lowest", "highest"])(rule): _expression(expression)}
+    if value not in ("all", "first"):
+        raise HepulimError("expected all, first, {lowest: EXPRESSION} or {highest: EXPRESSION}")
+    return str(value)
+
+
+_WINDOW = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+_RANKED = {
+    "type": "object",
+    "properties": {"lowest": _SCALAR, "highest": _SCALAR},
+    "additionalProperties": False,
+    "minProperties": 1,
+    "maxProperties": 1,
+}
+
+OneOrMore = Annotated[list[_T], Field(min_length=1), BeforeValidator(_listed), _OrJustOne()]
+NoneOrMore = Annotated[list[_T], BeforeValidator(_listed), _OrJustOne()]
+
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Text = Annotated[str, BeforeValidator(_text), WithJsonSchema(_SCALAR)]
+Name = Annotated[str, BeforeValidator(_name)]
+Label = Annotated[str, BeforeValidator(_labels.label), WithJsonSchema(_SCALAR)]
+Reference = Annotated[str, BeforeValidator(_reference)]
+Formula = Annotated[str, BeforeValidator(_expression), WithJsonSchema(_SCALAR)]
+Count = Annotated[int, BeforeValidator(_numbers.count), WithJsonSchema(_NUMBER)]
+Ratio = Annotated[float, BeforeValidator(_numbers.ratio), WithJsonSchema(_NUMBER)]
+Positive = Annotated[float, BeforeValidator(_numbers.positive), WithJsonSchema(_NUMBER)]
+NonNegative = Annotated[float, BeforeValidator(_numbers.non_negative), WithJsonSchema(_NUMBER)]
+Level = Annotated[float, BeforeValidator(_numbers.confidence_level), WithJsonSchema(_NUMBER)]
+Relative = Annotated[float, BeforeValidator(_relative), WithJsonSchema(_NUMBER)]
+Uncertainty = Annotated[float | str, BeforeValidator(_uncertainty), WithJsonSchema(_NUMBER)]
+Window = Annotated[list[float], BeforeValidator(_window), WithJsonSchema(_WINDOW)]
+Windows = Annotated[list[Window], Field(max_length=20), BeforeValidator(_windows), _OrJustOne()]
+Candidates = Annotated[
+    str | dict[str, str],
+    BeforeValidator(_candidates),
+    WithJsonSchema({"anyOf": [{"enum": ["all", "first"]}, _RANKED]}),
+]

@@ -1,0 +1,127 @@
+"""Signal, sideband and corner-band regions, and the scales that follow from their sizes."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from hepulim._expressions.syntax import Expression
+
+Window = tuple[float, float]
+"""[low, high)"""
+
+_OFF_CENTRE = Fraction(1, 100)
+"""Of the signal window's width."""
+_UNEQUAL = 1e-3
+
+
+@dataclass(frozen=True)
+class Axis:
+    variable: Expression
+    label: str
+    signal: Window
+    sidebands: tuple[Window, ...]
+    corners: tuple[Window, ...]
+
+    @property
+    def edges(self) -> list[float]:
+        return sorted({*self.signal, *itertools.chain(*self.sidebands, *self.corners)})
+
+    def ratio(self, windows: tuple[Window, ...]) -> Fraction:
+        return _width(self.signal) / sum(map(_width, windows))
+
+    def offset(self, windows: tuple[Window, ...]) -> Fraction:
+        """From the centre of the signal window to the centroid of these."""
+        moment = sum(_width(window) * _centre(window) for window in windows)
+        return Fraction(moment) / sum(map(_width, windows)) - _centre(self.signal)
+
+
+@dataclass(frozen=True)
+class Box:
+    kind: Literal["signal", "sideband", "corner"]
+    windows: tuple[Window, ...]
+    axis: int = 0
+    """For a sideband, the axis along which it leaves the signal window."""
+
+
+@dataclass(frozen=True)
+class Regions:
+    """One or two axes. An axis without sidebands only narrows every region."""
+
+    axes: tuple[Axis, ...]
+
+    @property
+    def banded(self) -> list[int]:
+        """The axes that have sidebands."""
+        return [index for index, axis in enumerate(self.axes) if axis.sidebands]
+
+    @property
+    def boxes(self) -> list[Box]:
+        signal = tuple(axis.signal for axis in self.axes)
+        boxes = [Box("signal", signal)]
+        for i, axis in enumerate(self.axes):
+            boxes += [Box("sideband", (*signal[:i], w, *signal[i + 1 :]), i) for w in axis.sidebands]
+        if len(self.banded) == 2:
+            corners = itertools.product(*(axis.corners for axis in self.axes))
+            boxes += [Box("corner", windows) for windows in corners]
+        return boxes
+
+    @property
+    def axis_alphas(self) -> tuple[float, ...]:
+        return tuple(float(axis.ratio(axis.sidebands)) for axis in self.axes if axis.sidebands)
+
+    @property
+    def alpha(self) -> float:
+        """Signal over sideband width in 1D; twice signal over sideband area in 2D."""
+        inverses = [1 / axis.ratio(axis.sidebands) for axis in self.axes if axis.sidebands]
+        return float(len(inverses) / sum(inverses))
+
+    @property
+    def beta(self) -> float | None:
+        if len(self.banded) < 2:
+            return None
+        return float(math.prod(axis.ratio(axis.corners) for axis in self.axes))
+
+    def off_centre_warnings(self) -> list[str]:
+        warnings = []
+        for axis in self.axes:
+            bands = {"sidebands": axis.sidebands}
+            if axis.corners != axis.sidebands:
+                bands["corner bands"] = axis.corners
+            for name, windows in bands.items():
+                if windows and abs(offset := axis.offset(windows)) > _OFF_CENTRE * _width(axis.signal):
+                    warnings.append(
+                        f"The {name} of {axis.variable.text} are off-centre by {float(offset):+.4g}, "
+                        "so a sloping background biases the estimate. Centre them on the signal "
+                        "window, or allow for the slope with alpha or extrapolation_uncertainty."
+                    )
+        return warnings
+
+    def unequal_axes_warnings(self) -> list[str]:
+        alphas = self.axis_alphas
+        if len(alphas) < 2 or math.isclose(*alphas, rel_tol=_UNEQUAL):
+            return []
+        return [
+            f"The axes have unequal sideband ratios, {alphas[0]:.4g} and {alphas[1]:.4g}, so the "
+            "pooled alpha does not cancel a background that peaks in one variable. Make them "
+            "equal, or set sideband_weights: per_axis."
+        ]
+
+
+def overlap(windows: list[Window]) -> tuple[Window, Window] | None:
+    """Two of the windows that overlap, if any do."""
+    return next(((a, b) for a, b in itertools.pairwise(sorted(windows)) if b[0] < a[1]), None)
+
+
+def as_written(edge: float) -> Fraction:
+    """The decimal that the user wrote, so that 1.80 - 1.76 is exactly 0.04."""
+    return Fraction(repr(edge))
+
+
+def _width(window: Window) -> Fraction:
+    return as_written(window[1]) - as_written(window[0])
+
+
+def _centre(window: Window) -> Fraction:
+    return (as_written(window[0]) + as_written(window[1])) / 2

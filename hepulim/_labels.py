@@ -1,0 +1,148 @@
+"""Users' titles and names: literal text, with mathematics between dollar signs."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from hepulim import _symbols as symbols
+from hepulim._errors import HepulimError, quoted, suggestion
+
+MAX_LENGTH = 1000
+_MAX_DEPTH = 20
+_DOLLAR = "\ue000"
+"""A dollar sign that opens no mathematics. `label` refuses it, as it is not printable."""
+_MATH_TOKEN = re.compile(r"\\[A-Za-z]+|\\.?|.")
+_COMMANDS = [*symbols.SYMBOLS, *symbols.FONTS, *symbols.TEXTS, *symbols.ACCENTS, "\\frac", "\\sqrt"]
+
+
+@dataclass(frozen=True)
+class Math:
+    latex: str
+    plain: str
+
+
+def label(value: object) -> str:
+    """The text on one line, checked to be safe to typeset."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise HepulimError("expected text. Put it in single quotes if it starts with { or [.")
+    text = unicodedata.normalize("NFC", " ".join(str(value).split()))
+    if len(text) > MAX_LENGTH:
+        raise HepulimError(f"this text exceeds the limit of {MAX_LENGTH} characters")
+    if "\t" in str(value).strip() or not text.isprintable():
+        raise HepulimError(
+            f"{str(value)[:60]!r} holds a control character. Write backslashes in single quotes "
+            "in YAML, and in raw strings in Python."
+        )
+    pieces(text)
+    return text
+
+
+def literal(text: str) -> str:
+    """A label that shows this text as it is, such as a cut with Sum$ in it."""
+    return " ".join(text.split()).replace("$", _DOLLAR)
+
+
+def pieces(text: str) -> list[str | Math]:
+    parts = enumerate(re.split(r"\$([^$]+)\$", text))
+    return [_MathReader(p).whole() if i % 2 else p.replace(_DOLLAR, "$") for i, p in parts if p]
+
+
+def plain(text: str) -> str:
+    """The label with its mathematics as Unicode."""
+    return "".join(p.plain if isinstance(p, Math) else p for p in pieces(text))
+
+
+class _MathReader:
+    """Accepts only what LaTeX is sure to compile."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._tokens = _MATH_TOKEN.findall(source)[::-1]
+
+    def whole(self) -> Math:
+        math = self._sequence(0)
+        if self._tokens:
+            raise self._error("a '}' has no '{'")
+        return math
+
+    def _sequence(self, depth: int) -> Math:
+        items: list[Math] = []
+        scripts: set[str] = set()
+        while self._tokens and (token := self._tokens[-1]) != "}":
+            if token in ("^", "_", "'"):
+                after_prime = bool(items) and items[-1].latex == "'"
+                kind = "_" if token == "_" else "^"
+                if kind in scripts and not (after_prime and kind == "^"):
+                    raise self._error(f"a double '{kind}' needs braces")
+                scripts.add(kind)
+                items.append(self._script(depth))
+            else:
+                if token != " " and token not in symbols.SWITCHES | symbols.SIZES:
+                    scripts.clear()
+                items.append(self._atom(depth))
+        return Math("".join(item.latex for item in items), "".join(item.plain for item in items))
+
+    def _script(self, depth: int) -> Math:
+        if (mark := self._tokens.pop()) == "'":
+            return Math("'", "′")
+        argument = self._argument(mark, depth)
+        small = symbols.SUPERSCRIPTS if mark == "^" else symbols.SUBSCRIPTS
+        fits = all(character in small for character in argument.plain)
+        look = "".join(small[c] for c in argument.plain) if fits else mark + argument.plain
+        return Math(mark + argument.latex, look)
+
+    def _argument(self, owner: str, depth: int) -> Math:
+        while self._tokens and self._tokens[-1] == " ":
+            self._tokens.pop()
+        if not self._tokens or self._tokens[-1] in ("}", "^", "_", "'"):
+            raise self._error(f"'{owner}' needs something after it")
+        token = self._tokens[-1]
+        atom = self._atom(depth + 1)
+        bare = token == "{" or (owner in ("^", "_") and token.isascii() and len(token) == 1)
+        return atom if bare and token != "~" else Math(f"{{{atom.latex}}}", atom.plain)
+
+    def _atom(self, depth: int) -> Math:
+        if depth > _MAX_DEPTH:
+            raise self._error(f"it is nested beyond the limit of {_MAX_DEPTH} levels")
+        token = self._tokens.pop()
+        if token == "{":
+            inside = self._sequence(depth + 1)
+            if not self._tokens:
+                raise self._error("a '{' has no '}'")
+            self._tokens.pop()
+            return Math(f"{{{inside.latex}}}", inside.plain)
+        if token in symbols.SYMBOLS or token in symbols.SPACES:
+            look = symbols.SYMBOLS.get(token) or symbols.SPACES[token]
+            return Math(token, f" {look} " if look in ("→", "±") and not depth else look)
+        if token.startswith("\\"):
+            return self._command(token, depth)
+        if token in symbols.AS_MATH:
+            return Math(f"{symbols.AS_MATH[token]} ", token)
+        if not token.isascii():
+            raise self._error(f"{quoted(token)} belongs outside the dollar signs")
+        return Math(f"\\{token}" if token in "%#&" else token, token.strip())
+
+    def _command(self, name: str, depth: int) -> Math:
+        if name in symbols.SWITCHES:
+            return Math(name, "")
+        if name in symbols.SIZES:  # dropped, so that they need not balance
+            if self._tokens and self._tokens[-1] == ".":
+                self._tokens.pop()
+            return Math("{}", "")
+        if name in symbols.TEXTS:
+            words = re.match(r" *\{([-+=/.,:;()'\w ]*)\}", "".join(self._tokens[::-1]), re.ASCII)
+            if not words or "_" in words[1]:
+                raise self._error(f"{name} takes plain words in braces")
+            del self._tokens[-len(words[0]) :]
+            return Math(name + words[0], words[1])
+        if name not in _COMMANDS:
+            raise self._error(f"{name} is not allowed in a label. {suggestion(name, _COMMANDS)}")
+        first = self._argument(name, depth)
+        if name == "\\frac":
+            second = self._argument(name, depth)
+            return Math(name + first.latex + second.latex, f"{first.plain}/{second.plain}")
+        look = "√" + first.plain if name == "\\sqrt" else first.plain + symbols.ACCENTS.get(name, "")
+        return Math(name + first.latex, look)
+
+    def _error(self, problem: str) -> HepulimError:
+        return HepulimError(f"in {quoted(f'${self._source}$')}, {problem}")

@@ -1,0 +1,30 @@
+"""The outputs that a config can name. The config checks these; the report provides them."""
+
+from hepulim._stats.methods import METHODS
+
+FORMATS = {
+    "latex": "latex",
+    "plots": "plots",
+    "csv": "csv",
+    "markdown": "markdown",
+    "hepdata": "hepdata",
+    "pyhf": "workspaces",
+}
+"""Each format's module in `_report.formats`. A new format is one module and one line here."""
+
+COLUMNS = (
+    "channel",
+    "observed",
+    "sideband",
+    "corner",
+    "alpha",
+    "beta",
+    "background",
+    "efficiency",
+    "p_value",
+    "significance",
+    *METHODS,
+    "expected",
+    "rate",
+    "expected_rate",
+)
