@@ -4,6 +4,7 @@ Modules are imported on first use, so that the table costs nothing at start-up.
 """
 
 import importlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -66,3 +67,9 @@ def method_name(value: object) -> str:
     if not isinstance(value, str) or value not in METHODS:
         raise HepulimError(f"unknown method {quoted(value)}. {suggestion(str(value), METHODS)}")
     return value
+
+
+def with_lambda(methods: Iterable[str]) -> tuple[str, ...]:
+    """The methods in order, each once, and λ, which is always computed."""
+    names = tuple(dict.fromkeys(methods))
+    return names if "lambda" in names else ("lambda", *names)

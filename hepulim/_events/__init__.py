@@ -1,0 +1,1 @@
+"""Ntuples to counts. Nothing here knows of statistics."""

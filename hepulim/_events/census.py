@@ -1,0 +1,100 @@
+"""What counting found in a sample, by region, with the warnings it gives cause for."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from hepulim._config.analysis import Selection
+from hepulim._events.grid import Grid
+from hepulim._events.histograms import Distribution
+from hepulim._events.tallies import Tally
+
+_INCIDENTS = {
+    "nan": "Selected candidates with NaN in a region variable, which lie in no region: {}.",
+    "undefined": (
+        "Entries in which the selection rests on an inf or NaN from an operation such as x/0 or "
+        "log(-1): {}. ROOT would invent a finite value there and may count otherwise. Guard the "
+        "operation, as in x != 0 && y/x > 1."
+    ),
+    "overruled": (
+        "Entries dropped, as in ROOT, for lacking an element that only the other side of '||' or "
+        "'?:' needs: {}. To keep them, write Alt$(x[i], default)."
+    ),
+    "recounted": (
+        "Events counted more than once under candidates: all: {}. The method takes counts to be "
+        "Poisson; consider choosing one candidate."
+    ),
+    "unranked": "Events with a candidate that has no value to rank it by, and so ranks last: {}.",
+    "unchosen": (
+        "An event can have several candidates, and the config does not choose. Set candidates "
+        "before unblinding: the run is refused if the choice turns out to matter."
+    ),
+    "scattered": (
+        "Events whose rows lie apart in different files: {}. If the files number their events "
+        "independently, add a branch that tells them apart to event_id."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Yield:
+    count: int = 0
+    weights: float = 0.0
+    squares: float = 0.0
+
+    def __add__(self, other: "Yield") -> "Yield":
+        return Yield(
+            self.count + other.count, self.weights + other.weights, self.squares + other.squares
+        )
+
+
+@dataclass(frozen=True)
+class Census:
+    signal: Yield | None
+    """None where blind."""
+    sidebands: tuple[Yield, ...]
+    """One per axis that has sidebands."""
+    corner: Yield
+    boxes: tuple[int | None, ...]
+    """The count in each of `Regions.boxes`."""
+    selected: Yield
+    """Everything that passes the cut, in a region or not."""
+    cutflow: tuple[int, ...] | None
+    multiplicity: Mapping[int, int]
+    distribution: Distribution | None
+    warnings: tuple[str, ...]
+
+
+def census_of(selection: Selection, tally: Tally, warnings: Iterable[str]) -> Census:
+    regions, cells = selection.regions, tally.cells
+    assert cells is not None, "even an empty tree is tallied"
+
+    def within(mask: object) -> Yield:
+        count, weights, squares = cells[:, mask].sum(axis=1).tolist()  # type: ignore[index]
+        return Yield(int(count), weights, squares)
+
+    yields = [within(mask) for mask in Grid(regions).boxes]
+
+    def total(kind: str, axis: int = 0) -> Yield:
+        boxes = zip(regions.boxes, yields, strict=True)
+        return sum((each for box, each in boxes if (box.kind, box.axis) == (kind, axis)), Yield())
+
+    selected = within(slice(None))
+    notes = [text.format(f"{n:,}") for k, text in _INCIDENTS.items() if (n := tally.incidents[k])]
+    if not any(each.count for each in yields):
+        where = "control region" if selection.blind else "region"
+        notes.append(
+            f"Events pass the selection, but none lies in any {where}. Check the windows' units."
+            if selected.count
+            else f"No event passes the selection, so every {where} counts zero. Check the cut."
+        )
+    return Census(
+        signal=None if selection.blind else yields[0],
+        sidebands=tuple(total("sideband", axis) for axis in regions.banded),
+        corner=total("corner"),
+        boxes=(None if selection.blind else yields[0].count, *(y.count for y in yields[1:])),
+        selected=selected,
+        cutflow=None if tally.cutflow is None else tuple(tally.cutflow.tolist()),
+        multiplicity=dict(sorted(tally.multiplicity.items())),
+        distribution=tally.distribution,
+        warnings=(*warnings, *notes),
+    )

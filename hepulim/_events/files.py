@@ -1,0 +1,113 @@
+"""Opening ROOT files, local or remote, and finding their trees."""
+
+import contextlib
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import uproot
+
+from hepulim._config.paths import is_url, without_secrets
+from hepulim._errors import HepulimError, quoted, suggestion
+
+_TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
+_EXTRAS = {"http": "http", "https": "http", "root": "xrootd"}
+
+
+class UnreadableFile(HepulimError):
+    """Over a network, worth another try."""
+
+
+@contextlib.contextmanager
+def reading(location: str, what: str) -> Iterator[None]:
+    """Blame the file for whatever uproot raises: damage shows up as errors of every kind."""
+    try:
+        yield
+    except (HepulimError, MemoryError):
+        raise
+    except Exception as error:
+        shown = without_secrets(location)
+        detail = str(error).replace(location, shown).strip().partition("\n")[0][:200]
+        if isinstance(error, ImportError) and (extra := _EXTRAS.get(location.partition(":")[0])):
+            raise HepulimError(f"{shown}: install hepulim with its [{extra}] extra") from None
+        advice = "Check the address and the connection" if is_url(location) else "Is it damaged?"
+        raise UnreadableFile(
+            f"{shown}: cannot read {what} ({type(error).__name__}: {detail}). {advice}"
+        ) from None
+
+
+class RootFile:
+    def __init__(self, location: str) -> None:
+        use_libdeflate()
+        self.location, self.shown = location, without_secrets(location)
+        options: dict[str, Any] = {"object_cache": None, "array_cache": None}
+        if not is_url(location):
+            _check_local(Path(location))
+            # Unlike the default, this source takes a name with colons in it as it is.
+            options |= {"handler": uproot.MultithreadedFileSource, "use_threads": False}
+        with contextlib.ExitStack() as cleanup, reading(location, "it as a ROOT file"):
+            self._file = cleanup.enter_context(uproot.ReadOnlyFile(location, **options))
+            self.size, self.uuid = int(self._file.fEND), str(self._file.uuid)
+            if not is_url(location) and (actual := Path(location).stat().st_size) < self.size:
+                raise HepulimError(
+                    f"{location} is truncated: it has {actual:,} of its {self.size:,} bytes. "
+                    "Copy it again."
+                )
+            self._directory = self._file.root_directory
+            classes = self._directory.classnames(cycle=False)
+            self.trees = [name for name, kind in classes.items() if kind in _TREE_CLASSES]
+            cleanup.pop_all()
+
+    def __enter__(self) -> "RootFile":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def tree_name(self, wanted: str | None) -> str:
+        if not self.trees:
+            raise HepulimError(f"{self.shown} holds no TTree or RNTuple. Was it closed properly?")
+        if wanted is None and len(self.trees) > 1:
+            raise HepulimError(
+                f"{self.shown} holds several trees: {', '.join(self.trees)}. Name one as tree."
+            )
+        name = self.trees[0] if wanted is None else wanted.strip("/")
+        if name.partition(";")[0] not in self.trees:
+            raise HepulimError(
+                f"no tree {quoted(name)} in {self.shown}. {suggestion(name, self.trees)}"
+            )
+        return name
+
+    def get(self, name: str) -> Any:
+        """uproot's object for the tree's latest cycle, unless the name gives another."""
+        with reading(self.location, f"the tree {quoted(name)}"):
+            return self._directory[name]
+
+
+def _check_local(path: Path) -> None:
+    try:
+        with path.open("rb") as file:
+            start = file.read(4)
+    except OSError as error:
+        raise HepulimError(f"{path} cannot be read: {error.strerror}") from None
+    if start != b"root":
+        raise HepulimError(f"{path} is not a ROOT file" + ("" if start else ": it is empty"))
+
+
+@functools.cache
+def use_libdeflate() -> bool:
+    """Make uproot inflate with libdeflate, which is over twice as fast as zlib.
+
+    Its public switch, `uproot.ZLIB.library`, affects only writing. If this private attribute
+    goes away, reading still works, at zlib's speed.
+    """
+    decompressor = getattr(uproot.compression, "_decompress_ZLIB", None)
+    if decompressor is None or not hasattr(decompressor, "library"):
+        return False
+    try:
+        import deflate  # noqa: F401 (uproot imports it again when it reads)
+    except ImportError:
+        return False
+    decompressor.library = "deflate"
+    return True

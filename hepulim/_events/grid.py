@@ -1,0 +1,36 @@
+"""Which region a candidate lies in. Each axis is cut at every window's edge, giving cells."""
+
+import functools
+import math
+
+import numpy as np
+
+from hepulim._config.geometry import Regions
+from hepulim._expressions.columns import Array
+
+
+class Grid:
+    def __init__(self, regions: Regions) -> None:
+        self._edges = [axis.edges for axis in regions.axes]
+        self._shape = tuple(len(edges) + 1 for edges in self._edges)
+        self.size = math.prod(self._shape)
+        self.boxes = [self._cells_of(box.windows) for box in regions.boxes]
+        """For each box, which cells it holds."""
+        self.signal = self.boxes[0]
+        self.counted = functools.reduce(np.logical_or, self.boxes)
+        self.control = self.counted & ~self.signal
+
+    def _cells_of(self, windows: tuple[tuple[float, float], ...]) -> Array:
+        inside = np.zeros(self._shape, np.bool_)
+        spans = zip(self._edges, windows, strict=True)
+        inside[tuple(slice(e.index(low) + 1, e.index(high) + 1) for e, (low, high) in spans)] = True
+        return inside.ravel()
+
+    def cells(self, coordinates: list[Array]) -> Array:
+        """A NaN passes no edge, and so lies outside every window."""
+        cells = np.zeros(len(coordinates[0]), np.uint8 if self.size < 256 else np.uint16)
+        for edges, values in zip(self._edges, coordinates, strict=True):
+            cells *= len(edges) + 1
+            for edge in edges:  # for a few edges, several times faster than a binary search
+                cells += (values >= edge).view(np.uint8)
+        return cells

@@ -1,0 +1,180 @@
+"""The units of work. Threads, processes and Dask workers all run these same functions."""
+
+import functools
+import itertools
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+
+from hepulim._config.analysis import Selection
+from hepulim._config.paths import is_url
+from hepulim._errors import HepulimError
+from hepulim._events.candidates import Candidates, settle
+from hepulim._events.files import RootFile, UnreadableFile
+from hepulim._events.grid import Grid
+from hepulim._events.selecting import select
+from hepulim._events.tallies import Tally
+from hepulim._events.trees import Tree, open_tree
+from hepulim._expressions.program import Program, Scope
+
+CHUNK_BYTES = 4 * 2**20
+_ATTEMPTS = 3
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Use:
+    """One sample's interest in a file."""
+
+    sample: int
+    position: int
+    """Of the file in the sample."""
+    tree: str | None
+    selection: Selection
+    compared: bool
+    """Whether to look for events that it shares with other compared samples."""
+    first_entry: int = 0
+    sample_entries: int = 0
+
+
+@dataclass
+class Summary:
+    """What a task sends back."""
+
+    tallies: dict[int, Tally] = field(default_factory=dict)
+    held: dict[int, list[Candidates]] = field(default_factory=dict)
+    """Rows with an `event_id`, whose events may go on in another chunk."""
+    shared: Counter[tuple[int, int]] = field(default_factory=Counter)
+
+    def absorb(self, later: "Summary") -> None:
+        for sample, tally in later.tallies.items():
+            self.tallies[sample] = self.tallies.get(sample, Tally()) + tally
+        for sample, rows in later.held.items():
+            self.held.setdefault(sample, []).extend(rows)
+        self.shared += later.shared
+
+
+@dataclass(frozen=True)
+class TreePlan:
+    """A tree that has been checked, and how to read it."""
+
+    location: str
+    tree: str
+    entries: int
+    size: int
+    uuid: str
+    uses: tuple[Use, ...]
+    chunks: tuple[tuple[int, int], ...]
+    shadowed: tuple[tuple[int, str], ...]
+    """Samples with a define that hides a branch, and its name."""
+    summary: Summary | None = None
+    """Of a tree so small that it was counted while it was open."""
+
+
+def survey(location: str, uses: Sequence[Use], count_small: bool) -> list[TreePlan] | list[str]:
+    """The plans for a file's trees, or else its problems."""
+
+    def attempt() -> list[TreePlan] | list[str]:
+        by_tree: dict[str, list[Use]] = {}
+        plans, problems = [], []
+        with RootFile(location) as file:
+            for use in uses:
+                by_tree.setdefault(file.tree_name(use.tree), []).append(use)
+            for name, own in by_tree.items():
+                counter = _Counter(open_tree(file, name), own)
+                problems += counter.program.problems
+                if not problems:
+                    plans.append(counter.plan(file, count_small))
+        return problems or plans
+
+    try:
+        return _retried(location, attempt)
+    except HepulimError as error:
+        return [str(error)]
+
+
+def count(plan: TreePlan) -> Summary:
+    """Count the plan's chunks."""
+
+    def attempt() -> Summary:
+        with RootFile(plan.location) as file:
+            tree = open_tree(file, plan.tree)
+            if (file.uuid, file.size, tree.entries) != (plan.uuid, plan.size, plan.entries):
+                raise HepulimError(f"{file.shown} changed while it was being read. Run again.")
+            return _Counter(tree, plan.uses).count(plan.chunks)
+
+    return _retried(plan.location, attempt)
+
+
+def _retried(location: str, attempt: Callable[[], _T]) -> _T:
+    """A task starts afresh after a network fault, so no entry is lost or counted twice."""
+    for failures in range(1, _ATTEMPTS if is_url(location) else 1):
+        try:
+            return attempt()
+        except UnreadableFile:
+            time.sleep(0.2 * failures)
+    return attempt()
+
+
+class _Counter:
+    """All selections on one tree, which read each branch once between them."""
+
+    def __init__(self, tree: Tree, uses: Sequence[Use]) -> None:
+        self._tree, self._uses = tree, uses
+        self._grids = [Grid(use.selection.regions) for use in uses]
+        self.program = Program(tree)
+        self._scopes = [Scope(u.selection.defines, u.first_entry, u.sample_entries) for u in uses]
+        self._slots = [
+            [self.program.add(expression, scope) for expression in use.selection.expressions]
+            for use, scope in zip(uses, self._scopes, strict=True)
+        ]
+
+    def plan(self, file: RootFile, count_small: bool) -> TreePlan:
+        tree = self._tree
+        chunks = tree.chunks(self.program.branches, CHUNK_BYTES)
+        is_small = count_small and len(chunks) <= 1 and not self.program.needs_other_files
+        # A run on no entries finds wrong types, and reads nothing.
+        summary = self.count([(0, tree.entries if is_small else 0)])
+        shadowed = tuple(
+            (use.sample, name)
+            for use, scope in zip(self._uses, self._scopes, strict=True)
+            for name in scope.linked
+            if tree.has_branch(name)
+        )
+        plan = TreePlan(
+            file.location, tree.name, tree.entries, file.size, file.uuid, tuple(self._uses), (), shadowed
+        )
+        if is_small or not chunks:
+            return replace(plan, summary=summary)
+        return replace(plan, chunks=tuple(chunks))
+
+    def count(self, chunks: Sequence[tuple[int, int]]) -> Summary:
+        summary = Summary()
+        for start, stop in chunks:
+            summary.absorb(self._count_chunk(start, stop))
+        return summary
+
+    def _count_chunk(self, start: int, stop: int) -> Summary:
+        summary = Summary()
+        read = functools.partial(self._tree.read, start=start, stop=stop)
+        columns = self.program.run(read, start, stop, set(itertools.chain(*self._slots)))
+        counted = {}
+        for use, grid, slots in zip(self._uses, self._grids, self._slots, strict=True):
+            found, tally = select(use.selection, grid, [columns[slot] for slot in slots], start)
+            if use.selection.event_id:
+                summary.held[use.sample] = [found]
+            else:
+                found, chosen = settle(use.selection, grid, found)
+                tally += chosen
+            summary.tallies[use.sample] = tally
+            if use.compared:
+                cells = grid.control if use.selection.blind else grid.counted
+                counted[use.sample] = np.zeros(stop - start, np.bool_)
+                counted[use.sample][found.entry[cells[found.cell]] - start] = True
+        for ours, theirs in itertools.combinations(sorted(counted), 2):
+            summary.shared[ours, theirs] = int(np.count_nonzero(counted[ours] & counted[theirs]))
+        return summary

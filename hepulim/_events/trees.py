@@ -1,0 +1,216 @@
+"""TTrees and RNTuples behind one interface: names in, columns out."""
+
+import abc
+import functools
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import awkward as ak
+import numpy as np
+import uproot
+import xxhash
+
+from hepulim._config.paths import is_url
+from hepulim._errors import HepulimError, quoted
+from hepulim._events.arrays import column_of, members
+from hepulim._events.files import RootFile, reading
+from hepulim._expressions.columns import Column
+
+Leaf = tuple[Any, tuple[str, ...]]
+"""A branch, and the way down through its members."""
+
+
+class Tree(abc.ABC):
+    kind: str
+
+    def __init__(self, file: RootFile, name: str, tree: Any) -> None:
+        self.name, self.entries = name, int(tree.num_entries)
+        self.description = f"{file.shown} (tree {name})"
+        self._location, self._tree = file.location, tree
+        self._found: dict[str, Leaf] = {}
+        self.aliases: dict[str, str] = dict(getattr(tree, "aliases", {}))
+
+    @abc.abstractmethod
+    def _branches(self) -> Iterator[tuple[str, Any]]:
+        """Each branch that holds values, under its dotted name."""
+
+    @abc.abstractmethod
+    def _array(self, branch: Any, start: int, stop: int) -> Any: ...
+
+    @abc.abstractmethod
+    def _may_have_members(self, branch: Any) -> bool: ...
+
+    @abc.abstractmethod
+    def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
+        """The entries at which all these branches start a block, and their bytes in memory."""
+
+    @functools.cached_property
+    def _by_name(self) -> dict[str, Any]:
+        with reading(self._location, f"the branches of {quoted(self.name)}"):
+            return dict(self._branches())
+
+    @functools.cached_property
+    def _leaves(self) -> dict[str, Leaf]:
+        """Every name, down to the members of leaf lists and unsplit objects."""
+        leaves: dict[str, Leaf] = {}
+
+        def descend(name: str, branch: Any, array: Any, path: tuple[str, ...]) -> None:
+            inside = {} if array is None else members(array)
+            for member, field in inside.items():
+                descend(f"{name}.{member}", branch, array[field], (*path, field))
+            if not inside:
+                leaves.setdefault(name, (branch, path))
+
+        for name, branch in self._by_name.items():
+            try:
+                array = self._array(branch, 0, 0) if self._may_have_members(branch) else None
+            except Exception:  # a class that uproot cannot read matters only if it is used
+                array = None
+            descend(name, branch, array, ())
+        return leaves
+
+    def names(self) -> Iterable[str]:
+        return self._leaves
+
+    def has_branch(self, name: str) -> bool:
+        return name in self._by_name
+
+    def find(self, name: str) -> str | None:
+        """The full name meant by this one, which may leave out leading parts, as in ROOT."""
+        if name in self._by_name and not self._may_have_members(self._by_name[name]):
+            self._found[name] = (self._by_name[name], ())
+            return name
+        if name not in self._leaves and name in self.aliases:
+            return None
+        matches = [name] if name in self._leaves else self._completions(name)
+        if len(matches) > 1:
+            raise HepulimError(f"{quoted(name)} is ambiguous: write {' or '.join(matches[:5])}")
+        if matches:
+            self._found[matches[0]] = self._leaves[matches[0]]
+        elif inside := [full for full in self._leaves if full.startswith(f"{name}.")]:
+            raise HepulimError(f"{quoted(name)} is an object. Name a member, as in {inside[0]}.")
+        return matches[0] if matches else None
+
+    def _completions(self, name: str) -> list[str]:
+        return [full for full in self._leaves if full.endswith(f".{name}")]
+
+    def read(self, name: str, start: int, stop: int) -> Column:
+        """The entries [start, stop) of a branch that `find` returned."""
+        branch, path = self._found[name]
+        with reading(self._location, f"the branch {quoted(name)}"):
+            array = functools.reduce(lambda a, field: a[field], path, self._array(branch, start, stop))
+            if len(array) != stop - start:
+                raise OSError(f"got {len(array):,} of {stop - start:,} entries")
+            try:
+                return column_of(array)
+            except HepulimError as error:
+                raise HepulimError(f"{self.description}: branch {quoted(name)}: {error}") from None
+
+    def type_of(self, name: str) -> str:
+        try:
+            branch, path = self._leaves[name]
+            array = functools.reduce(lambda a, field: a[field], path, self._array(branch, 0, 0))
+            return str(ak.type(array).content)
+        except Exception:  # whatever keeps uproot from interpreting it
+            return "unreadable"
+
+    def chunks(self, names: list[str], size: int) -> list[tuple[int, int]]:
+        """Ranges of about `size` bytes that end where blocks end, so none is inflated twice."""
+        with reading(self._location, f"the layout of {quoted(self.name)}"):
+            starts, total = self._layout([self._found[name][0] for name in names])
+        step = max(size * self.entries // max(total, 4 * self.entries, 1), 1)
+        edges = [0]
+        for edge in sorted({*starts, self.entries}):
+            # Blocks that never line up, or a huge one, must not make a chunk without bound.
+            while edge - edges[-1] > 32 * step:
+                edges.append(edges[-1] + 16 * step)
+            if edges[-1] + step <= edge <= self.entries or edges[-1] < edge == self.entries:
+                edges.append(edge)
+        return list(itertools.pairwise(edges))
+
+
+class _TTree(Tree):
+    kind = "TTree"
+
+    def _branches(self) -> Iterator[tuple[str, Any]]:
+        def walk(parent: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+            for branch in parent.branches:
+                name = branch.name.rstrip(".")
+                if parent is not self._tree:
+                    name = re.sub(r"(\[\w*\])+$", "", name)
+                    name = f"{prefix}.{name.removeprefix(parent.name.rstrip('.') + '.')}"
+                if branch.branches:
+                    yield from walk(branch, name)
+                else:
+                    yield name, branch
+
+        return walk(self._tree, "")
+
+    def _completions(self, name: str) -> list[str]:
+        """ROOT also knows a branch by its one leaf, and an array without its [size]."""
+        return super()._completions(name) or [
+            full
+            for full, (branch, path) in self._leaves.items()
+            for leaves in [branch.member("fLeaves")]
+            if not path and len(leaves) == 1
+            for leaf in [leaves[0].member("fName")]
+            if name in (leaf, f"{full}.{leaf}")
+        ]
+
+    def _may_have_members(self, branch: Any) -> bool:
+        return branch.classname != "TBranch" or len(branch.member("fLeaves")) > 1
+
+    def _array(self, branch: Any, start: int, stop: int) -> Any:
+        interpretation = branch.interpretation
+        if type(interpretation) is uproot.AsDtype:
+            if start == stop:
+                return np.empty(0, interpretation.to_dtype)
+            return branch.array(entry_start=start, entry_stop=stop, library="np")
+        if start == stop:  # uproot would inflate a basket for this
+            return ak.Array(interpretation.awkward_form(branch.file).length_zero_array())
+        return branch.array(entry_start=start, entry_stop=stop, library="ak")
+
+    def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
+        offsets = [set(branch.entry_offsets) for branch in branches] or [set()]
+        return list(set.intersection(*offsets)), sum(b.uncompressed_bytes for b in branches)
+
+
+class _RNTuple(Tree):
+    kind = "RNTuple"
+
+    def _branches(self) -> Iterator[tuple[str, Any]]:
+        return ((field.name, field) for field in self._tree.fields)
+
+    def _may_have_members(self, branch: Any) -> bool:
+        return len(branch.fields) > 0
+
+    def _array(self, branch: Any, start: int, stop: int) -> Any:
+        accessed: list[Any] = []
+        array = branch.array(entry_start=start, entry_stop=stop, access_log=accessed)
+        if not is_url(self._location):
+            for access in accessed:
+                for cluster in range(access.cluster_start, access.cluster_stop):
+                    self._verify_pages(cluster, access.column_index)
+        return array
+
+    def _verify_pages(self, cluster: int, column: int) -> None:
+        """uproot ignores the checksums of pages, and zstd decodes many a damaged one."""
+        columns = self._tree.page_link_list[cluster]
+        for page in columns[column].pages if column < len(columns) else ():
+            if page.has_checksum:
+                start, size = page.locator.offset, page.locator.num_bytes
+                raw = self._tree.file.source.chunk(start, start + size + 8).raw_data
+                if xxhash.xxh3_64_intdigest(raw[:size]) != int.from_bytes(raw[size:], "little"):
+                    raise OSError("a page does not match its checksum")
+
+    def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
+        starts = [cluster.num_first_entry for cluster in self._tree.cluster_summaries]
+        return starts, 8 * self.entries * len(branches)
+
+
+def open_tree(file: RootFile, name: str) -> Tree:
+    tree = file.get(name)
+    with reading(file.location, f"the tree {quoted(name)}"):
+        return (_TTree if isinstance(tree, uproot.TTree) else _RNTuple)(file, name, tree)

@@ -1,0 +1,81 @@
+"""Where tasks run: on this machine's cores, or on a Dask cluster. Results come back in order."""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent import futures
+from typing import Any, Protocol, TypeVar
+
+from hepulim._errors import HepulimError
+
+_T = TypeVar("_T")
+_MANY_FILES = 16
+
+
+class Workers(Protocol):
+    def map(self, task: Callable[..., _T], calls: Sequence[tuple[Any, ...]]) -> Iterator[_T]: ...
+
+
+@contextlib.contextmanager
+def workers(jobs: int | None, scheduler: Any, local_files: int) -> Iterator[Workers]:
+    if scheduler is not None:
+        from hepulim._events.cluster import cluster  # late, as Dask is an extra
+
+        with cluster(scheduler) as remote:
+            yield remote
+        return
+    pool = _Pool(jobs or _available_cores(), forks=local_files >= _MANY_FILES and _can_fork())
+    try:
+        yield pool
+    finally:
+        pool.close()
+
+
+class _Pool:
+    """Threads suit large files, as inflating and NumPy release the interpreter's lock.
+
+    Opening a file is pure Python, so many files go to processes.
+    """
+
+    def __init__(self, size: int, forks: bool) -> None:
+        self._size, self._forks = size, forks
+        self._executor: futures.Executor | None = None
+
+    def map(self, task: Callable[..., _T], calls: Sequence[tuple[Any, ...]]) -> Iterator[_T]:
+        if min(self._size, len(calls)) <= 1:
+            yield from (task(*arguments) for arguments in calls)
+            return
+        self._executor = self._executor or self._start()
+        batch = min(len(calls) // (8 * self._size) + 1, 8)
+        try:
+            yield from self._executor.map(task, *zip(*calls, strict=True), chunksize=batch)
+        except futures.BrokenExecutor:
+            raise HepulimError("a worker died, perhaps for lack of memory. Lower -j.") from None
+
+    def _start(self) -> futures.Executor:
+        if not self._forks:
+            return futures.ThreadPoolExecutor(self._size)
+        # Ctrl-C reaches every process of the group, and only the parent should act on it.
+        ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)
+        context = multiprocessing.get_context("fork")
+        return futures.ProcessPoolExecutor(self._size, context, signal.signal, ignore_interrupts)
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown(cancel_futures=True)
+
+
+def _can_fork() -> bool:
+    """Other ways to start a process would import the user's script again."""
+    is_alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
+    return sys.platform == "linux" and is_alone
+
+
+def _available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):  # respects a batch system's allocation
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
