@@ -141,7 +141,9 @@ class _MathReader:
         if name == "\\frac":
             second = self._argument(name, depth)
             return Math(name + first.latex + second.latex, f"{first.plain}/{second.plain}")
-        look = "√" + first.plain if name == "\\sqrt" else first.plain + symbols.ACCENTS.get(name, "")
+        look = (
+            "√" + first.plain if name == "\\sqrt" else first.plain + symbols.ACCENTS.get(name, "")
+        )
         return Math(name + first.latex, look)
 
     def _error(self, problem: str) -> HepulimError:

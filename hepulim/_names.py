@@ -2,6 +2,9 @@
 
 from hepulim._stats.methods import METHODS
 
+RESULTS_FORMAT = 1
+"""The version of results.json."""
+
 FORMATS = {
     "latex": "latex",
     "plots": "plots",

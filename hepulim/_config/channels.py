@@ -232,6 +232,10 @@ class ChannelBuilder:
         return built
 
     def _factors(self, selection: analysis.Selection | None) -> list[analysis.Factor]:
+        for name, given in (self.settings.factors or {}).items():
+            if name.lower() == "efficiency" and given.value and given.value > 1:
+                message = f"an efficiency cannot exceed 1. Did you mean {given.value:g}%?"
+                self.problems.append(self._place("factors", name, "value").says(message))
         return [
             analysis.Factor(
                 name=name,

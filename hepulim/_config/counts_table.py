@@ -94,7 +94,7 @@ def _rows(text: str, file: str) -> tuple[str, list[tuple[int, list[str]]]]:
 
 def _split(text: str, delimiter: str, skipped: int, file: str) -> list[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
-    rows = []
+    rows: list[tuple[int, list[str]]] = []
     try:
         for raw in reader:
             cells = [cell.strip() for cell in raw]
@@ -116,7 +116,9 @@ def _columns(header: list[str], place: Place) -> list[str | None]:
         if column and columns.count(column) > 1:
             raise HepulimError(place.says(f"two columns hold {column}"))
         # Other columns are the user's own business, unless one looks like a misspelt one of ours.
-        hint = suggestion(cell, [name for name in _READERS if name not in columns and name != "name"])
+        hint = suggestion(
+            cell, [name for name in _READERS if name not in columns and name != "name"]
+        )
         if not column and hint.startswith("Did you mean"):
             raise HepulimError(place.says(f"unknown column {quoted(cell)}. {hint}"))
     return columns
@@ -145,6 +147,10 @@ def _plain(cell: str, column: str, delimiter: str) -> str:
     is_count = _READERS[column] is _numbers.count
     if re.fullmatch(r"[1-9]\d{0,2}([ '’\xa0\u202f]\d{3})+", cell):
         return re.sub(r"\D", "", cell)
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) and (is_count or ("," in cell and delimiter != ";")):
-        raise HepulimError(f"{quoted(cell)} may be thousands or a decimal. Write it without separators.")
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) and (
+        is_count or ("," in cell and delimiter != ";")
+    ):
+        raise HepulimError(
+            f"{quoted(cell)} may be thousands or a decimal. Write it without separators."
+        )
     return cell.replace(",", ".") if cell.count(",") == 1 else cell

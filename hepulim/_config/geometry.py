@@ -61,7 +61,9 @@ class Regions:
         signal = tuple(axis.signal for axis in self.axes)
         boxes = [Box("signal", signal)]
         for i, axis in enumerate(self.axes):
-            boxes += [Box("sideband", (*signal[:i], w, *signal[i + 1 :]), i) for w in axis.sidebands]
+            boxes += [
+                Box("sideband", (*signal[:i], w, *signal[i + 1 :]), i) for w in axis.sidebands
+            ]
         if len(self.banded) == 2:
             corners = itertools.product(*(axis.corners for axis in self.axes))
             boxes += [Box("corner", windows) for windows in corners]
@@ -90,11 +92,14 @@ class Regions:
             if axis.corners != axis.sidebands:
                 bands["corner bands"] = axis.corners
             for name, windows in bands.items():
-                if windows and abs(offset := axis.offset(windows)) > _OFF_CENTRE * _width(axis.signal):
+                if windows and abs(offset := axis.offset(windows)) > _OFF_CENTRE * _width(
+                    axis.signal
+                ):
                     warnings.append(
-                        f"The {name} of {axis.variable.text} are off-centre by {float(offset):+.4g}, "
-                        "so a sloping background biases the estimate. Centre them on the signal "
-                        "window, or allow for the slope with alpha or extrapolation_uncertainty."
+                        f"The {name} of {axis.variable.text} are off-centre by "
+                        f"{float(offset):+.4g}, so a sloping background biases the estimate. "
+                        "Centre them on the signal window, or allow for the slope with alpha or "
+                        "extrapolation_uncertainty."
                     )
         return warnings
 
@@ -102,11 +107,12 @@ class Regions:
         alphas = self.axis_alphas
         if len(alphas) < 2 or math.isclose(*alphas, rel_tol=_UNEQUAL):
             return []
-        return [
+        warning = (
             f"The axes have unequal sideband ratios, {alphas[0]:.4g} and {alphas[1]:.4g}, so the "
             "pooled alpha does not cancel a background that peaks in one variable. Make them "
             "equal, or set sideband_weights: per_axis."
-        ]
+        )
+        return [warning]
 
 
 def overlap(windows: list[Window]) -> tuple[Window, Window] | None:

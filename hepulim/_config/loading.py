@@ -1,7 +1,9 @@
 """A config file or mapping to an `Analysis`."""
 
+import json
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +14,11 @@ from hepulim._config.channels import ChannelBuilder
 from hepulim._config.document import Document, from_mapping
 from hepulim._config.paths import expand_variables
 from hepulim._config.samples import SampleFinder
+from hepulim._config.text_files import read_text
 from hepulim._config.validation import validate
 from hepulim._config.yaml_reader import read_yaml
 from hepulim._errors import HepulimError, refuse_all
+from hepulim._names import RESULTS_FORMAT
 from hepulim._stats.methods import METHODS, with_lambda
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -73,7 +77,20 @@ def _document(source: ConfigSource) -> Document:
         return from_mapping(source)
     if not isinstance(source, str | os.PathLike):
         raise HepulimError(f"a config is a path or a mapping, not {type(source).__name__}")
-    return read_yaml(Path(os.path.expanduser(source)))  # noqa: PTH111 (never raises)
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
+    return _from_results(path) or read_yaml(path)
+
+
+def _from_results(path: Path) -> Document | None:
+    """The config recorded in a results.json, if the file is one."""
+    try:
+        stored = json.loads(read_text(path)) if path.suffix == ".json" else {}
+        version, config = stored["format"], stored["provenance"]["config"]
+    except (KeyError, RecursionError, TypeError, json.JSONDecodeError):
+        return None
+    if version != RESULTS_FORMAT:
+        raise HepulimError(f"{path} has format {version}. It needs a later release of hepulim.")
+    return replace(from_mapping(config), file=str(path), folder=path.absolute().parent)
 
 
 def _single_name(document: Document) -> str:
@@ -90,7 +107,9 @@ def _line(problem: str) -> int:
 
 def _column_problems(config: model.Config, document: Document) -> list[str]:
     columns = config.output.columns or [] if config.output else []
-    absent = [name for name in columns if name in METHODS and name not in with_lambda(config.methods)]
+    absent = [
+        name for name in columns if name in METHODS and name not in with_lambda(config.methods)
+    ]
     place = document.place(("output", "columns"))
     return [place.says(f"{name} is not computed. Add it to methods.") for name in absent]
 
@@ -129,7 +148,10 @@ def _correlation_warnings(config: model.Config, channels: list[Channel]) -> list
             f"the background {background.name}"
             for background in channel.backgrounds
             if background.name in (config.backgrounds or {})
-            and not (isinstance(background, SimulatedBackground) and isinstance(background.events, Sample))
+            and not (
+                isinstance(background, SimulatedBackground)
+                and isinstance(background.events, Sample)
+            )
             and getattr(background, "uncertainty", True)
         ]
     return [
@@ -139,10 +161,13 @@ def _correlation_warnings(config: model.Config, channels: list[Channel]) -> list
     ]
 
 
-def _resolved(config: model.Config, channels: list[Channel], finder: SampleFinder) -> dict[str, Any]:
+def _resolved(
+    config: model.Config, channels: list[Channel], finder: SampleFinder
+) -> dict[str, Any]:
     """The config with its defaults, its files listed, and no count that blinding hides."""
     record = config.model_dump(exclude_none=True)
     record["output"] = (config.output or model.Output()).model_dump(exclude_none=True)
+    record["output"]["directory"] = "."
     finder.record_in(record)
     for name, own in (config.channels or {}).items():
         record["channels"][name] |= {

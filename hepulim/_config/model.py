@@ -1,5 +1,6 @@
 """Every key of a config. The docstrings become the descriptions in the JSON Schema."""
 
+import json
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
@@ -76,7 +77,11 @@ class Background(Section):
             raise HepulimError("alpha is missing: 1/3 for a sample three times the data")
         if self.value == 0 and self.uncertainty:
             raise HepulimError("a value of 0 has no uncertainty. Use {count: 0, alpha: ...}.")
-        if self.value and isinstance(self.uncertainty, float) and self.uncertainty > 10 * self.value:
+        if (
+            self.value
+            and isinstance(self.uncertainty, float)
+            and self.uncertainty > 10 * self.value
+        ):
             raise HepulimError(too_uncertain(self.uncertainty, self.value))
         return self
 
@@ -222,3 +227,13 @@ def unknown_key(key: tuple[str | int, ...]) -> str:
         level = "the channel's level" if name in Channel.model_fields else "the top level"
         return f"unknown key here: {name} belongs at {level}. Check the indentation."
     return f"unknown key {quoted(name)}. {suggestion(name, section.model_fields)}"
+
+
+def json_schema() -> str:
+    schema = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **Config.model_json_schema(),
+    }
+    bare = {"type": ["number", "string"], "description": "A value without uncertainty."}
+    schema["$defs"]["Factor"] = {"anyOf": [schema["$defs"]["Factor"], bare]}
+    return json.dumps(schema, indent=2) + "\n"

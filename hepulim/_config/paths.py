@@ -102,7 +102,7 @@ def _remote_matches(url: str) -> list[str]:
     try:
         system, path = fsspec.url_to_fs(url)
         found = sorted(system.glob(path))
-    except Exception as error:  # each protocol has errors of its own
+    except Exception as error:  # noqa: BLE001 (each protocol has errors of its own)
         raise HepulimError(f"cannot list {without_secrets(url)}: {error}") from None
     if not found:
         raise HepulimError(f"no file matches '{without_secrets(url)}'")

@@ -63,7 +63,7 @@ def _remove(data: Any, key: Key) -> None:
     for part in key[:-1]:
         if isinstance(part, int) and isinstance(data, dict):
             continue  # a single item that stands for a list
-        data = data[part] if isinstance(data, list) else data.get(part, {})
+        data = data[part] if isinstance(part, int) else data.get(part, {})
     data.pop(key[-1], None)
 
 

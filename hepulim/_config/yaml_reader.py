@@ -125,7 +125,10 @@ class _Reader:
     def _scalar(self, event: Any, key: str) -> str | None:
         line, start, end = event.start_mark.line + 1, event.start_mark.index, event.end_mark.index
         if event.style == '"' and _LOSSY_ESCAPE.search(self._text[start:end].replace("\\\\", "")):
-            self._note(line, "in double quotes YAML reads \\t, \\n and others as escapes. Use single quotes.")
+            self._note(
+                line,
+                "in double quotes YAML reads \\t, \\n and others as escapes. Use single quotes.",
+            )
         if event.style:
             return str(event.value)
         if key in _TEXT_KEYS and re.match(r" #[^\s#]", self._text[end : end + 3]):
@@ -143,13 +146,15 @@ class _Reader:
         if re.match(r" *\t", source):
             return self._error(line, "a tab is used as indentation. Use spaces.")
         if "escape" in str(error.problem) or "hex" in str(error.problem):
-            return self._error(line, "a backslash in double quotes is an escape. Use single quotes.")
+            return self._error(
+                line, "a backslash in double quotes is an escape. Use single quotes."
+            )
         opened = error.context_mark.line + 1 if error.context_mark else line
         context = f" {error.context} from line {opened}" if opened != line else ""
         return self._error(
             line,
             f"not valid YAML: {error.problem}{context}. Check the indentation and the brackets, "
-            "and put a value in single quotes if it starts with one of ! * & ` \" { [ or holds "
+            'and put a value in single quotes if it starts with one of ! * & ` " { [ or holds '
             f"': '.\n    {source.strip()[:100]}",
         )
 

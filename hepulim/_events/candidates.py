@@ -70,7 +70,7 @@ def settle(selection: Selection, grid: Grid, found: Candidates) -> tuple[Candida
         nowhere = np.logical_or.reduce([np.isnan(values) for values in found.coordinates])
         incidents["nan"] = int(nowhere.sum())
     counts = np.bincount(found.cell, minlength=grid.size).astype(np.float64)
-    cells = [counts] * 3
+    cells: list[Array] = [counts] * 3
     if found.weight is not None:
         cells[1:] = (np.bincount(found.cell, found.weight**n, grid.size) for n in (1, 2))
     shown = distribution_of(selection.regions, found.coordinates) if selection.histogram else None

@@ -29,7 +29,7 @@ class _Cluster:
         while self.pending:
             try:
                 result = self.pending.popleft().result()
-            except Exception as error:  # lost workers, a lost scheduler, a broken installation
+            except Exception as error:  # noqa: BLE001 (a worker can fail in any way)
                 raise HepulimError(
                     f"the cluster failed ({type(error).__name__}: {str(error)[:300]}). Workers "
                     f"need hepulim {__version__} and the input files at the same paths."

@@ -42,7 +42,10 @@ def check_samples(samples: Sequence[Sample]) -> dict[Sample, list[InputFile]]:
     """Each sample's files, checked without reading any event."""
     with workers(None, None, _local_files(samples)) as pool:
         plan = plan_reading(samples, (), pool, unwatched, count_small=False)
-    return {s: [_described(plan.trees[i]) for i in own] for s, own in zip(samples, plan.order, strict=True)}
+    return {
+        s: [_described(plan.trees[i]) for i in own]
+        for s, own in zip(samples, plan.order, strict=True)
+    }
 
 
 def count_samples(
@@ -66,7 +69,9 @@ def count_samples(
             by_file = [joined(summaries[index].held.pop(number)) for index in own]
             chosen, rest = settle(sample.selection, grid, joined(by_file))
             if not sample.selection.blind:
-                rest = replace(rest, incidents=rest.incidents + Counter(scattered=_scattered(by_file)))
+                rest = replace(
+                    rest, incidents=rest.incidents + Counter(scattered=_scattered(by_file))
+                )
             tally += rest
             if sample in compared:
                 events[number] = _event_ids(chosen.take(grid.counted[chosen.cell]))

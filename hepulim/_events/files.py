@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import uproot
 
@@ -26,7 +26,7 @@ def reading(location: str, what: str) -> Iterator[None]:
         yield
     except (HepulimError, MemoryError):
         raise
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001
         shown = without_secrets(location)
         detail = str(error).replace(location, shown).strip().partition("\n")[0][:200]
         if isinstance(error, ImportError) and (extra := _EXTRAS.get(location.partition(":")[0])):
@@ -59,7 +59,7 @@ class RootFile:
             self.trees = [name for name, kind in classes.items() if kind in _TREE_CLASSES]
             cleanup.pop_all()
 
-    def __enter__(self) -> "RootFile":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -28,7 +28,7 @@ class Grid:
 
     def cells(self, coordinates: list[Array]) -> Array:
         """A NaN passes no edge, and so lies outside every window."""
-        cells = np.zeros(len(coordinates[0]), np.uint8 if self.size < 256 else np.uint16)
+        cells: Array = np.zeros(len(coordinates[0]), np.uint8 if self.size < 256 else np.uint16)
         for edges, values in zip(self._edges, coordinates, strict=True):
             cells *= len(edges) + 1
             for edge in edges:  # for a few edges, several times faster than a binary search

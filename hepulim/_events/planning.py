@@ -47,7 +47,9 @@ def plan_reading(
             if isinstance(each, TreePlan):
                 trees.append(each)
             else:  # every broken file is named, but a mistake in the config is told once
-                problems.setdefault(each if each.startswith(shown) else each.replace(shown, ""), each)
+                problems.setdefault(
+                    each if each.startswith(shown) else each.replace(shown, ""), each
+                )
     refuse_all(problems.values())
 
     order = [[0] * len(sample.sources) for sample in samples]
@@ -59,7 +61,9 @@ def plan_reading(
 
 def _with_entry_numbers(trees: list[TreePlan], order: list[list[int]]) -> list[TreePlan]:
     """Entry$ runs on through the files of a sample, as in a TChain."""
-    starts = [list(itertools.accumulate((trees[i].entries for i in own), initial=0)) for own in order]
+    starts = [
+        list(itertools.accumulate((trees[i].entries for i in own), initial=0)) for own in order
+    ]
 
     def numbered(use: Use) -> Use:
         own = starts[use.sample]

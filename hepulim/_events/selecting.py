@@ -103,12 +103,18 @@ def _bookkeeping(
     if selection.blind:
         cells = grid.cells([variable.doubles for variable in variables])
         present = _all([np.ones(len(cells), np.bool_), *(~v.flagged(MISSING) for v in variables)])
-        visible = per_entry(grid.control[cells] & present) & ~per_entry(grid.signal[cells] & present)
+        visible = per_entry(grid.control[cells] & present) & ~per_entry(
+            grid.signal[cells] & present
+        )
 
     def entries(mask: Array) -> int:
         return int(np.count_nonzero(mask if visible is None else mask & visible))
 
-    flow = [len(variables[0].values if totals is None else totals) if visible is None else entries(visible)]
+    flow = [
+        len(variables[0].values if totals is None else totals)
+        if visible is None
+        else entries(visible)
+    ]
     for done in range(1, len(cuts) + 1):
         if any(cut.lengths for cut in flat_cuts[:done]):
             flow.append(entries(per_entry(_all(cut.holds for cut in cuts[:done]))))
@@ -136,6 +142,8 @@ def _with_gaps(column: Column, rows: Array) -> Array:
 
 def _whole_numbers(expression: Expression, values: Array) -> Array:
     """64-bit integers, so that files that store them in different types agree."""
-    if values.dtype.kind == "f" and not np.all((values == np.trunc(values)) & (abs(values) < 2**63)):
+    if values.dtype.kind == "f" and not np.all(
+        (values == np.trunc(values)) & (abs(values) < 2**63)
+    ):
         raise HepulimError(expression.complaint(0, "an event_id must be a whole number"))
     return values.astype(np.int64)

@@ -146,7 +146,14 @@ class _Counter:
             if tree.has_branch(name)
         )
         plan = TreePlan(
-            file.location, tree.name, tree.entries, file.size, file.uuid, tuple(self._uses), (), shadowed
+            file.location,
+            tree.name,
+            tree.entries,
+            file.size,
+            file.uuid,
+            tuple(self._uses),
+            (),
+            shadowed,
         )
         if is_small or not chunks:
             return replace(plan, summary=summary)

@@ -66,7 +66,7 @@ class Tree(abc.ABC):
         for name, branch in self._by_name.items():
             try:
                 array = self._array(branch, 0, 0) if self._may_have_members(branch) else None
-            except Exception:  # a class that uproot cannot read matters only if it is used
+            except Exception:  # noqa: BLE001 (an unreadable class matters only if it is used)
                 array = None
             descend(name, branch, array, ())
         return leaves
@@ -100,7 +100,9 @@ class Tree(abc.ABC):
         """The entries [start, stop) of a branch that `find` returned."""
         branch, path = self._found[name]
         with reading(self._location, f"the branch {quoted(name)}"):
-            array = functools.reduce(lambda a, field: a[field], path, self._array(branch, start, stop))
+            array = functools.reduce(
+                lambda a, field: a[field], path, self._array(branch, start, stop)
+            )
             if len(array) != stop - start:
                 raise OSError(f"got {len(array):,} of {stop - start:,} entries")
             try:
@@ -113,7 +115,7 @@ class Tree(abc.ABC):
             branch, path = self._leaves[name]
             array = functools.reduce(lambda a, field: a[field], path, self._array(branch, 0, 0))
             return str(ak.type(array).content)
-        except Exception:  # whatever keeps uproot from interpreting it
+        except Exception:  # noqa: BLE001 (whatever keeps uproot from interpreting it)
             return "unreadable"
 
     def chunks(self, names: list[str], size: int) -> list[tuple[int, int]]:

@@ -110,7 +110,9 @@ def with_flags(values: Any, lengths: tuple[Array, ...], flags: Iterable[Any]) ->
     raised = [each for each in flags if each is not None and np.any(each)]
     if not raised:
         return Column(values, lengths)
-    return Column(values, lengths, np.broadcast_to(functools.reduce(np.bitwise_or, raised), values.shape))
+    return Column(
+        values, lengths, np.broadcast_to(functools.reduce(np.bitwise_or, raised), values.shape)
+    )
 
 
 def reduce_lists(operation: np.ufunc, values: Array, lengths: Array) -> Array:

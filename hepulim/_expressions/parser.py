@@ -5,7 +5,6 @@ Where C, Python and ROOT would group an expression differently, it is refused, n
 
 import functools
 from dataclasses import dataclass, replace
-from typing import NoReturn
 
 from hepulim._errors import HepulimError, quoted, suggestion
 from hepulim._expressions.functions import CASTS, FUNCTIONS, SPECIAL_ARITIES
@@ -47,14 +46,18 @@ class _Parser:
     def whole(self) -> Expression:
         self._expression(0)
         if (token := self._peek()).kind != "end":
-            self._fail(token, f"unexpected {quoted(token.value)}. Is an operator missing or extra?")
+            raise self._error(
+                token, f"unexpected {quoted(token.value)}. Is an operator missing or extra?"
+            )
         return Expression(self._text, tuple(self._steps), tuple(dict.fromkeys(self._remarks)))
 
     def _expression(self, binding: int) -> _Operand:
         """Everything up to an operator that binds less tightly than `binding`."""
         self._depth += 1
         if self._depth > MAX_DEPTH:
-            self._fail(self._peek(), f"nested beyond the limit of {MAX_DEPTH} levels. Use define.")
+            raise self._error(
+                self._peek(), f"nested beyond the limit of {MAX_DEPTH} levels. Use define."
+            )
         left = self._prefixed()
         while (kind := self._peek().kind) != "not" and _BINDING.get(kind, -1) >= binding:
             left = self._comparison(left) if kind in _COMPARISONS else self._binary(left)
@@ -69,7 +72,7 @@ class _Parser:
         token = self._take()
         right = self._expression(_BINDING[token.kind] + 1)
         if problem := _ambiguity(token.kind, left, right):
-            self._fail(token, f"ambiguous: {problem}")
+            raise self._error(token, f"ambiguous: {problem}")
         truths = left.is_truth and right.is_truth
         is_truth = token.kind in ("&&", "||") or (token.kind in ("&", "|") and truths)
         return replace(self._emit(token.kind, token, left, right), is_truth=is_truth)
@@ -81,10 +84,14 @@ class _Parser:
         while self._peek().kind in _COMPARISONS:
             token = self._take()
             if links and {first.kind, token.kind} & {"==", "!="}:
-                self._fail(token, "ambiguous: a chain with == or !=. Add parentheses, or use &&.")
+                raise self._error(
+                    token, "ambiguous: a chain with == or !=. Add parentheses, or use &&."
+                )
             right = self._expression(_BINDING[token.kind] + 1)
             if {left.operator, right.operator} & {"<<", ">>"} and token.kind not in ("==", "!="):
-                self._fail(token, "ambiguous: ROOT compares before it shifts. Add parentheses.")
+                raise self._error(
+                    token, "ambiguous: ROOT compares before it shifts. Add parentheses."
+                )
             links.append(self._emit(token.kind, token, left, right))
             left = right
         chain = functools.reduce(lambda a, b: self._emit("&&", first, a, b), links)
@@ -96,7 +103,9 @@ class _Parser:
             self._take()
             operand = self._expression(_BINDING["not" if token.kind == "not" else "sign"])
             if token.kind in ("!", "~") and operand.operator == "^":
-                self._fail(token, f"ambiguous: '{token.kind}' before a power. Add parentheses.")
+                raise self._error(
+                    token, f"ambiguous: '{token.kind}' before a power. Add parentheses."
+                )
             operation = {"-": "negative", "+": "double", "not": "!"}.get(token.kind, token.kind)
             is_truth = operation == "!" or (operation == "~" and operand.is_truth)
             step = self._emit(operation, token, operand).step
@@ -133,7 +142,7 @@ class _Parser:
                 name, indices = name + str(member.value), indices + self._indices()
             return self._indexed(self._emit("name", token, value=name), indices)
         found = "the end" if token.kind == "end" else quoted(token.value)
-        self._fail(token, f"expected a number, a name or '(', but found {found}")
+        raise self._error(token, f"expected a number, a name or '(', but found {found}")
 
     def _indices(self) -> list[tuple[Token, _Operand]]:
         indices = []
@@ -142,7 +151,9 @@ class _Parser:
                 self._take()
                 continue
             if self._peek().kind == "-":
-                self._fail(token, "an index cannot be negative. The last is x[Length$(x)-1].")
+                raise self._error(
+                    token, "an index cannot be negative. The last is x[Length$(x)-1]."
+                )
             indices.append((token, self._expression(0)))
             self._expect("]")
         return indices
@@ -160,13 +171,15 @@ class _Parser:
             return self._emit("size", token, self._emit("name", token, value=name[:-5]))
         if name not in _ARITIES:
             hint = "Methods cannot be called." if "." in name else suggestion(name, _ARITIES)
-            self._fail(token, f"unknown function {quoted(name)}. {hint}")
+            raise self._error(token, f"unknown function {quoted(name)}. {hint}")
         arguments = [] if self._peek().kind == ")" else [self._expression(0)]
         while self._accept(","):
             arguments.append(self._expression(0))
         self._expect(")")
         if len(arguments) != _ARITIES[name]:
-            self._fail(token, f"{name} takes {_ARGUMENTS[_ARITIES[name]]}, not {len(arguments)}")
+            raise self._error(
+                token, f"{name} takes {_ARGUMENTS[_ARITIES[name]]}, not {len(arguments)}"
+            )
         return self._emit(name, token, *arguments)
 
     def _emit(
@@ -187,11 +200,11 @@ class _Parser:
 
     def _expect(self, kind: str) -> Token:
         if self._peek().kind != kind:
-            self._fail(self._peek(), f"expected '{kind}' here")
+            raise self._error(self._peek(), f"expected '{kind}' here")
         return self._take()
 
-    def _fail(self, token: Token, message: str) -> NoReturn:
-        raise HepulimError(with_caret(self._text, token.position, message))
+    def _error(self, token: Token, message: str) -> HepulimError:
+        return HepulimError(with_caret(self._text, token.position, message))
 
 
 def _ambiguity(operator: str, left: _Operand, right: _Operand) -> str:

@@ -40,7 +40,8 @@ def _reduce(operation: np.ufunc, column: Column, condition: Column | None = None
 
 def _count(truths: Array, totals: Array) -> Array:
     running = np.concatenate([[0], truths.cumsum()])
-    return np.diff(running[totals.cumsum()], prepend=0)
+    counts: Array = np.diff(running[totals.cumsum()], prepend=0)
+    return counts
 
 
 def _length(column: Column) -> Column:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri_exp
+from scipy.special import gammaincinv, ndtr, ndtri_exp
 
 from hepulim._stats.model import Background
 from hepulim._stats.series import Floats, log_total
@@ -77,3 +77,10 @@ def band_indices(probabilities: Floats) -> list[int]:
     """Where the cumulative sum first reaches each band quantile."""
     # The margin lets an exact tie, as at the median for alpha = 1, count as reached.
     return [int(i) for i in np.searchsorted(probabilities.cumsum(), BAND_PROBABILITIES - 1e-9)]
+
+
+def poisson_interval(counts: Floats) -> tuple[Floats, Floats]:
+    """Garwood's central 68% interval for the mean behind each count; from 0 at a count of 0."""
+    low = gammaincinv(np.maximum(counts, 1), ndtr(-1.0))
+    high = gammaincinv(counts + 1, ndtr(1.0))
+    return np.where(counts > 0, low, 0.0), np.asarray(high, np.float64)

@@ -27,11 +27,13 @@ class Model:
     def parameters(self, likelihood: Likelihood, observed: Any, signal: Any) -> Any:
         """Those that maximise the likelihood of each outcome at this signal."""
         values = self.workspace.values(likelihood, observed, signal)
-        return np.stack(np.broadcast_arrays(*map(values.get, self.pdf.config.par_order)), axis=-1)
+        return np.stack(
+            np.broadcast_arrays(*(values[name] for name in self.pdf.config.par_order)), axis=-1
+        )
 
     def data(self, likelihood: Likelihood, observed: Any) -> Any:
         counts = self.workspace.observations(likelihood, observed)
-        columns = np.broadcast_arrays(*map(counts.get, self.pdf.config.channels))
+        columns = np.broadcast_arrays(*(counts[name] for name in self.pdf.config.channels))
         return np.stack(columns, axis=-1).astype(np.float64)
 
 

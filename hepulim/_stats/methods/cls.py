@@ -34,10 +34,12 @@ def expected_band(observed: int | None, background: Background, cl: float) -> tu
     return tuple(_limits(model, [cl], sigmas)[0][0] for sigmas in range(-2, 3))
 
 
-def workspace(observed: int | None, background: Background, cls: Sequence[float]) -> dict[str, Any]:
-    """The workspace, with a start from which pyhf finds the limit at each of these levels."""
+def workspace(
+    observed: int | None, background: Background, cls: Sequence[float]
+) -> tuple[dict[str, Any], float]:
+    """A workspace from whose start pyhf finds each of these limits, and its signal's unit."""
     model = _model(observed, background)
-    return model.workspace.document(_limits(model, cls, None)[1])
+    return model.workspace.document(_limits(model, cls, None)[1]), model.workspace.signal.unit
 
 
 def _model(observed: int | None, background: Background) -> Model:

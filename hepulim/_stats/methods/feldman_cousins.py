@@ -66,7 +66,7 @@ def _lower_mean(observed: int, background: float, cl: float) -> float:
     starts = np.concatenate([[0.0], ends[:-1]])
     for rival, start, end in zip(rivals, np.maximum(starts, background), ends, strict=True):
 
-        def excess(mean: float, rival: int = rival) -> float:
+        def excess(mean: float, rival: Any = rival) -> float:
             return float(_between(rival - 1, observed - 1, mean) - cl)
 
         if end >= start and min(excess(start), excess(end)) < 0:

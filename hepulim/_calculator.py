@@ -1,0 +1,105 @@
+"""`hepulim.upper_limit`: a limit from counts, for scalars and arrays."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hepulim import _numbers
+from hepulim._errors import HepulimError
+from hepulim._stats.methods import METHODS, Method, method_name
+from hepulim._stats.model import Background, Sidebands
+
+_T = TypeVar("_T")
+
+
+@overload
+def upper_limit(
+    observed: float,
+    sideband: float,
+    alpha: float,
+    *,
+    corner: float = 0,
+    beta: float = 0,
+    cl: float = 0.9,
+    method: str = "lambda",
+) -> float: ...
+@overload
+def upper_limit(
+    observed: ArrayLike,
+    sideband: ArrayLike,
+    alpha: ArrayLike,
+    *,
+    corner: ArrayLike = 0,
+    beta: ArrayLike = 0,
+    cl: ArrayLike = 0.9,
+    method: str = "lambda",
+) -> NDArray[np.float64]: ...
+def upper_limit(
+    observed: ArrayLike,
+    sideband: ArrayLike,
+    alpha: ArrayLike,
+    *,
+    corner: ArrayLike = 0,
+    beta: ArrayLike = 0,
+    cl: ArrayLike = 0.9,
+    method: str = "lambda",
+) -> float | NDArray[np.float64]:
+    """The upper limit on the number of signal events. Arrays broadcast.
+
+    The background estimate is ``alpha * sideband - beta * corner``. The default method is the
+    limit λ of Gan, Lee and Kass, Nucl. Instrum. Meth. A 412 (1998) 475, which includes that
+    estimate's Poisson uncertainty. At zero observed it is ``-log(1 - cl)``.
+
+    Args:
+        observed: Events in the signal region.
+        sideband: Events in the sidebands, or in the signal region of a simulated sample.
+        alpha: The scale from the sidebands, or from that sample, to the signal region in data.
+        corner: Events in the corner bands, in two dimensions.
+        beta: The scale of the corner bands; 0 in one dimension.
+        cl: The confidence level.
+        method: lambda, lambda0, lambdaG, cls, cls_toys, rolke or feldman_cousins. The last two
+            give the upper end of a two-sided interval.
+
+    Raises:
+        HepulimError: For bad input, and where a method's fit fails.
+
+    >>> round(upper_limit(2, 4, 1 / 2), 2)
+    3.96
+    """
+    chosen = METHODS[method_name(method)]
+    arguments = (observed, sideband, alpha, corner, beta, cl)
+    if all(isinstance(argument, int | float) for argument in arguments):
+        return _one_limit(chosen, *arguments)
+    if any(np.ma.is_masked(argument) for argument in arguments):
+        raise HepulimError("an argument has masked elements. Remove or fill them.")
+    try:
+        cases = np.broadcast(*(np.asarray(argument, dtype=object) for argument in arguments))
+    except ValueError as error:
+        raise HepulimError(f"the arguments do not broadcast: {error}") from None
+    limits = np.array([_one_limit(chosen, *case) for case in cases], np.float64)
+    return limits.reshape(cases.shape) if cases.shape else float(limits[0])
+
+
+def _one_limit(
+    method: Method, observed: Any, sideband: Any, alpha: Any, corner: Any, beta: Any, cl: Any
+) -> float:
+    sidebands = Sidebands(
+        (_checked("sideband", _numbers.count, sideband),),
+        (_checked("alpha", _numbers.ratio, alpha),),
+        _checked("corner", _numbers.count, corner),
+        _checked("beta", _numbers.non_negative, beta) and _checked("beta", _numbers.ratio, beta),
+    )
+    if sidebands.corner and not sidebands.beta:
+        raise HepulimError("a corner count needs beta, the scale of the corner bands")
+    count = _checked("observed", _numbers.count, observed)
+    level = _checked("cl", _numbers.confidence_level, cl)
+    return method.interval(count, Background(sidebands), level).upper
+
+
+def _checked(name: str, read: Callable[[object], _T], value: object) -> _T:
+    try:
+        return read(value)
+    except HepulimError as error:
+        raise HepulimError(f"{name}: {error}") from None

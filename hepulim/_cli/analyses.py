@@ -1,0 +1,73 @@
+"""The commands that take a config."""
+
+import os
+from pathlib import Path
+
+import click
+
+from hepulim._cli import console
+
+_CONFIG = click.argument("config", type=click.Path(path_type=Path))
+
+
+@click.command()
+@_CONFIG
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Overrides output.directory.",
+)
+@click.option("--unblind", is_flag=True, help="Open the signal region of a blind config.")
+@click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use. Default: all."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Count on this Dask cluster.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+def run(
+    config: Path,
+    output: Path | None,
+    unblind: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    quiet: bool,
+) -> None:
+    """Count events, compute the limits and write the tables.
+
+    CONFIG is a YAML config, or the results.json of a run to redo.
+    """
+    from hepulim._config.loading import load
+    from hepulim._pipeline.findings import find
+    from hepulim._report.saving import require_writable, save
+    from hepulim._report.terminal import summary
+
+    analysis = load(config, unblind=unblind)
+    directory = output or analysis.output.directory
+    require_writable(directory)
+    with console.progress_bar(quiet) as progress:
+        findings = find(analysis, jobs=jobs, scheduler=scheduler, progress=progress)
+    saved = save(findings, directory)
+    if not quiet:
+        console.show(summary(findings))
+    console.warn([*findings.warnings, *saved.warnings])
+    if not quiet:
+        shown = min(str(directory), os.path.relpath(directory), key=len)
+        console.tell(f"Wrote {', '.join(path.name for path in saved.paths)} to {shown}")
+
+
+@click.command()
+@_CONFIG
+def check(config: Path) -> None:
+    """Check a config, its files and its branch names; read no events."""
+    from hepulim._config.loading import load
+    from hepulim._events.counting import check_samples
+    from hepulim._report.outline import outline
+
+    analysis = load(config)
+    files = check_samples([sample for channel in analysis.channels for sample in channel.samples])
+    console.show(
+        outline(analysis, {sample: [f.entries for f in own] for sample, own in files.items()})
+    )
+    console.warn(f"{c.name}: {warning}" for c in analysis.channels for warning in c.warnings)
+    console.warn(analysis.warnings)

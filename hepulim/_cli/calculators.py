@@ -1,0 +1,122 @@
+"""The commands that take counts."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from hepulim._cli import console, options
+from hepulim._errors import HepulimError
+from hepulim._stats.methods import DEFAULT_METHODS, with_lambda
+
+if TYPE_CHECKING:
+    from hepulim._config.analysis import Channel
+    from hepulim._results import Findings
+
+_SUFFIXES = (".tex", ".csv", ".md")
+
+
+@click.command()
+@click.option("--observed", type=options.COUNT, required=True, help="Events in the signal region.")
+@click.option("--sideband", type=options.COUNT, required=True, help="Events in the sidebands.")
+@click.option("--alpha", type=options.RATIO, required=True, help=options.ALPHA_HELP)
+@click.option("--corner", type=options.COUNT, help="Events in the corner bands, in 2D.")
+@options.beta
+@options.levels
+@options.methods
+@options.as_json
+def limit(
+    cls: tuple[float, ...], methods: tuple[str, ...], as_json: bool, **counts: float | None
+) -> None:
+    """The limit for one set of counts."""
+    from hepulim._config.counts_table import channel_of
+    from hepulim._report.as_json import channel_data, dumps
+    from hepulim._report.terminal import summary
+
+    findings = _findings([channel_of(counts)], cls, methods)
+    (channel,) = findings.channels.values()
+    console.show(dumps(channel_data(channel)).rstrip() if as_json else summary(findings))
+    console.warn(findings.warnings)
+
+
+@click.command()
+@click.argument("counts", type=click.Path(path_type=Path))
+@click.option("--alpha", type=options.RATIO, help=options.ALPHA_HELP)
+@options.beta
+@options.levels
+@options.methods
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write the table as .tex, .csv or .md.",
+)
+@options.as_json
+def table(
+    counts: Path,
+    alpha: float | None,
+    beta: float | None,
+    cls: tuple[float, ...],
+    methods: tuple[str, ...],
+    output: Path | None,
+    as_json: bool,
+) -> None:
+    """A table of limits from a CSV file of counts.
+
+    COUNTS has the columns observed and sideband, and optionally corner, alpha, beta and name.
+    """
+    from hepulim._config.counts_table import read_counts
+    from hepulim._report.as_json import channel_data, dumps
+    from hepulim._report.saving import replace_files
+    from hepulim._report.terminal import flat_summary
+
+    if output and output.suffix.lower() not in _SUFFIXES:
+        raise HepulimError(f"-o: the file name must end in one of {', '.join(_SUFFIXES)}")
+    rows = read_counts(counts, alpha, beta)
+    if output and output.exists() and output.samefile(counts):
+        raise HepulimError(f"-o: {output} is the input. Choose another name.")
+    findings = _findings(
+        [replace(row, name=f"line {row.place.line}") for row in rows], cls, methods
+    )
+    if output:
+        replace_files({output.resolve(): _rendered(findings, output).encode()})
+    channels = findings.channels.values()
+    if as_json:
+        console.show(
+            dumps([{"name": c.label or None} | channel_data(c) for c in channels]).rstrip()
+        )
+    else:
+        console.show(flat_summary(findings))
+    console.warn(findings.warnings)
+
+
+def _findings(
+    channels: "list[Channel]", cls: tuple[float, ...], methods: tuple[str, ...]
+) -> "Findings":
+    from hepulim._config.analysis import Analysis, Output
+    from hepulim._pipeline.findings import find
+
+    chosen = with_lambda(methods or DEFAULT_METHODS)
+    names = ["channel"] if any(channel.label for channel in channels) else []
+    columns = (*names, "observed", "sideband", "corner", "alpha", "beta", *chosen)
+    levels = tuple(dict.fromkeys(cls or [0.9]))
+    analysis = Analysis(tuple(channels), levels, chosen, output=Output(columns=columns))
+    with console.progress_bar() as progress:
+        return find(analysis, progress=progress)
+
+
+def _rendered(findings: "Findings", path: Path) -> str:
+    from hepulim._report.formats import csv, latex, markdown
+    from hepulim._report.latex_table import latex_table
+    from hepulim._report.names import safe_name
+    from hepulim._report.tables import limits_table
+
+    table = replace(limits_table(findings), reference=f"tab:{safe_name(path.stem)}")
+    match path.suffix.lower():
+        case ".tex":
+            return latex.NEEDS + latex_table(table)
+        case ".md":
+            return markdown.markdown_table(table)
+    return csv.csv_text(findings, [channel.label for channel in findings.channels.values()])

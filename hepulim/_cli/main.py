@@ -1,0 +1,63 @@
+"""The `hepulim` command."""
+
+import io
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from hepulim._cli import analyses, calculators, console, coverage, getting_started
+from hepulim._errors import HepulimError
+from hepulim._version import __version__
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except HepulimError as error:
+            console.tell(f"Error: {error}")
+            ctx.exit(_BAD_INPUT)
+        except KeyboardInterrupt:
+            console.tell("Interrupted. Earlier results are unchanged.")
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hepulim")
+def cli() -> None:
+    """Upper limits for rare-process searches, from ROOT ntuples to LaTeX tables.
+
+    To start: hepulim init demo && hepulim run demo/config.yaml
+    """
+
+
+for _command in (
+    analyses.run,
+    analyses.check,
+    calculators.limit,
+    calculators.table,
+    coverage.coverage,
+    getting_started.init,
+    getting_started.inspect,
+    getting_started.schema,
+):
+    cli.add_command(_command)
+
+
+def main() -> None:
+    # Our matrices are small, and BLAS threads would only spin on the cores that read the files.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A batch system's request to stop is handled like Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    cli(prog_name="hepulim")

@@ -1,0 +1,45 @@
+"""Options that read numbers as a config does."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from hepulim import _numbers
+from hepulim._errors import HepulimError
+from hepulim._stats.methods import METHODS, method_name
+
+
+class _Checked(click.ParamType):  # type: ignore[type-arg]
+    def __init__(self, name: str, read: Callable[[object], Any]) -> None:
+        self.name, self._read = name, read
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._read(value)
+        except HepulimError as error:
+            raise HepulimError(f"{param.opts[0] if param else self.name}: {error}") from None
+
+
+COUNT = _Checked("count", _numbers.count)
+RATIO = _Checked("ratio", _numbers.ratio)
+MEAN = _Checked("events", _numbers.non_negative)
+LEVEL = _Checked("level", _numbers.confidence_level)
+
+levels = click.option(
+    "--cl",
+    "cls",
+    type=LEVEL,
+    multiple=True,
+    help="Confidence level; may be repeated. Default: 0.9.",
+)
+methods = click.option(
+    "--method",
+    "methods",
+    type=_Checked("method", method_name),
+    multiple=True,
+    help=f"One of {', '.join(METHODS)}; may be repeated. Default: lambda0 and lambda.",
+)
+beta = click.option("--beta", type=RATIO, help="Signal area over corner area, in 2D.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON at full precision.")
+ALPHA_HELP = "Scale from the sidebands to the signal region, such as 1/2."

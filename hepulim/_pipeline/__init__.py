@@ -1,0 +1,1 @@
+"""Joins the four stages: config, events, stats and report."""

@@ -1,0 +1,74 @@
+"""Checks of what the method takes for granted, as warnings that say what to do."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from hepulim._config.analysis import Channel, Sample, SimulatedBackground
+from hepulim._stats.model import Background
+from hepulim._stats.prediction import Compatibility
+
+if TYPE_CHECKING:
+    from hepulim._events.census import Census
+
+_THREE_SIGMA = 0.00135
+_NOTABLE_LEAK = 0.02
+_NOTABLE_DOUBLE_COUNT = 0.05
+
+
+def count_warnings(background: Background, compatibility: Compatibility | None) -> list[str]:
+    warnings = []
+    if background.sidebands and background.sidebands.estimate < -1e-12:
+        warnings.append(
+            f"The sideband estimate is negative ({background.sidebands.estimate:.3g}), as the "
+            "corners outweigh the sidebands. λ allows only backgrounds of zero or more, and λ₀ "
+            "takes zero. If this is more than a fluctuation, check the corner bands."
+        )
+    if compatibility and compatibility.p_value < _THREE_SIGMA:
+        warnings.append(
+            f"This is a clear excess over the background (p = {compatibility.p_value:.2g}). An "
+            "upper limit alone would hide it: check the background, and consider an interval."
+        )
+    if compatibility and compatibility.deficit_p_value < _THREE_SIGMA:
+        warnings.append(
+            "This is a deep deficit: so few events have a probability of "
+            f"{compatibility.deficit_p_value:.2g}, so the background model is in doubt. Check "
+            "alpha and the control regions, and quote the expected limit too."
+        )
+    return warnings
+
+
+def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> list[str]:
+    """Those of counting each sample, and those of simulation found in the control regions."""
+    warnings = list(censuses[channel.events].warnings) if isinstance(channel.events, Sample) else []
+    for background in channel.backgrounds:
+        if isinstance(background, SimulatedBackground) and isinstance(background.events, Sample):
+            census = censuses[background.events]
+            warnings += [f"In the background {background.name}: {w}" for w in census.warnings]
+            echo, signal = _extrapolated(channel, census)
+            if abs(echo) > _NOTABLE_DOUBLE_COUNT * signal:
+                warnings.append(
+                    f"The background {background.name} also fills the sidebands or corners, which "
+                    f"already allow {background.alpha * echo:.3g} events for it, so it is counted "
+                    "twice. List only backgrounds that peak in the signal region."
+                )
+    for factor in channel.factors:
+        if isinstance(factor.value, Sample):
+            census = censuses[factor.value]
+            warnings += [f"In the sample of {factor.name}: {w}" for w in census.warnings]
+            echo, signal = _extrapolated(channel, census)
+            if abs(echo) > _NOTABLE_LEAK * signal:
+                warnings.append(
+                    f"Signal leaks into the control regions: it would shift the background "
+                    f"estimate by {echo / signal:+.1%} of the signal yield, and the method assumes "
+                    "none. Move the sidebands further out, or widen the signal window."
+                )
+    return warnings
+
+
+def _extrapolated(channel: Channel, census: "Census") -> tuple[float, float]:
+    """What the control regions predict for a simulated sample, and what it really has."""
+    sidebands = [each.weights for each in census.sidebands]
+    alphas = channel.alphas * len(sidebands) if len(channel.alphas) == 1 else channel.alphas
+    scaled = sum(alpha * count for alpha, count in zip(alphas, sidebands, strict=True))
+    signal = census.signal.weights if census.signal else 0.0
+    return scaled - (channel.beta or 0.0) * census.corner.weights, signal

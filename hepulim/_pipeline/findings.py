@@ -1,0 +1,108 @@
+"""From an analysis to its findings."""
+
+import importlib.metadata
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from hepulim._config.analysis import Analysis, Sample
+from hepulim._pipeline.limits import channel_result
+from hepulim._pipeline.measurement import Measurement, measurement_of
+from hepulim._progress import Progress, unwatched
+from hepulim._results import Combined, Findings, Limit, Presentation
+from hepulim._stats.prediction import Prediction
+from hepulim._version import __version__
+
+if TYPE_CHECKING:
+    from hepulim._events.counting import Counted
+
+_LIBRARIES = ("numpy", "scipy", "uproot", "awkward", "pyhf")
+
+
+def find(
+    analysis: Analysis,
+    *,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: Progress = unwatched,
+) -> Findings:
+    counted = _count(analysis, jobs, scheduler, progress)
+    censuses = counted.censuses if counted else {}
+    results, modes = {}, []
+    for done, channel in enumerate(analysis.channels, 1):
+        measured = measurement_of(channel, censuses)
+        prediction = Prediction(measured.background)
+        results[channel.name] = channel_result(
+            analysis, channel, measured, prediction, censuses, progress
+        )
+        if analysis.combine:
+            modes.append((measured, prediction))
+        progress("Limits", done, len(analysis.channels))
+    presentation = Presentation(
+        analysis.cls,
+        analysis.methods,
+        analysis.title,
+        analysis.blind,
+        analysis.rate_label,
+        analysis.rate_unit,
+        analysis.output,
+    )
+    combined = _combine(analysis, modes, counted.shared if counted else {}) if modes else None
+    return Findings(results, combined, presentation, _provenance(analysis, counted))
+
+
+def _count(
+    analysis: Analysis, jobs: int | None, scheduler: Any, progress: Progress
+) -> "Counted | None":
+    samples = [sample for channel in analysis.channels for sample in channel.samples]
+    if not samples:
+        return None
+    from hepulim._events.counting import count_samples  # late, as it imports uproot
+
+    data = [c.events for c in analysis.channels if isinstance(c.events, Sample)]
+    compared = data if analysis.combine else []
+    return count_samples(samples, compared, jobs=jobs, scheduler=scheduler, progress=progress)
+
+
+def _combine(
+    analysis: Analysis,
+    channels: Sequence[tuple[Measurement, Prediction]],
+    shared: Mapping[tuple[Sample, Sample], int],
+) -> Combined:
+    from hepulim._stats import combination  # late, as it imports scipy.interpolate
+
+    modes = [combination.Mode(p, m.sensitivity) for m, p in channels if m.sensitivity]
+    expected = combination.expected_rates(modes, analysis.cls)
+    observed = [m.counts.observed for m, _ in channels if m.counts.observed is not None]
+    rates = combination.combined_rates(modes, observed, analysis.cls) if observed else None
+    limits = tuple(
+        Limit(
+            cl,
+            rate=rates[i] if rates else None,
+            expected_rate=expected.bands[i] if expected else None,
+        )
+        for i, cl in enumerate(analysis.cls)
+    )
+    names = {c.events: c.name for c in analysis.channels if isinstance(c.events, Sample)}
+    where = "control regions" if analysis.blind else "regions"
+    warnings = [
+        f"The channels {names[ours]} and {names[theirs]} select the same events from the same "
+        f"files ({count:,} in the {where} of both). The combination takes channels as "
+        "independent, so it is too strong. Make their cuts exclusive."
+        for (ours, theirs), count in shared.items()
+    ]
+    if not expected:
+        warnings.append("A background is too large or too wide for a combined expected limit.")
+    return Combined(limits, bool(expected and expected.enumerated), (*warnings, *analysis.warnings))
+
+
+def _provenance(analysis: Analysis, counted: "Counted | None") -> dict[str, Any]:
+    if not analysis.resolved:
+        return {}
+    versions = {name: importlib.metadata.version(name) for name in _LIBRARIES}
+    return {
+        "versions": {"hepulim": __version__, "python": platform.python_version(), **versions},
+        "config": analysis.resolved,
+        "files": [asdict(file) for file in counted.files] if counted else [],
+    }

@@ -1,0 +1,176 @@
+"""All that is asked of the statistics for one channel."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from hepulim._config.analysis import Analysis, Channel, Sample
+from hepulim._errors import HepulimError, MethodFailure
+from hepulim._numbers import percent
+from hepulim._pipeline.assumptions import count_warnings, sample_warnings
+from hepulim._pipeline.measurement import Measurement
+from hepulim._progress import Progress
+from hepulim._results import Band, ChannelResult, Events, Histogram, Limit, Workspace
+from hepulim._stats.methods import METHODS
+from hepulim._stats.model import Interval
+from hepulim._stats.posterior import Posterior, quantile
+from hepulim._stats.prediction import Prediction, poisson_interval
+from hepulim._stats.verdict import judge
+
+if TYPE_CHECKING:
+    from hepulim._events.census import Census
+
+_T = TypeVar("_T")
+_CURVE_POINTS = 200
+
+
+def channel_result(
+    analysis: Analysis,
+    channel: Channel,
+    measured: Measurement,
+    prediction: Prediction,
+    censuses: "Mapping[Sample, Census]",
+    progress: Progress,
+) -> ChannelResult:
+    counts, background = measured.counts, measured.background
+    try:
+        solver = _Solver(analysis, measured, prediction, progress)
+        limits = tuple(solver.limit(cl) for cl in analysis.cls)
+        compatibility = (
+            None if counts.observed is None else prediction.compatibility(counts.observed)
+        )
+    except HepulimError as error:
+        raise HepulimError(channel.place.says(str(error))) from None
+    workspace = solver.workspace() if "pyhf" in analysis.output.formats else None
+    warnings = [
+        *channel.warnings,
+        *sample_warnings(channel, censuses),
+        *measured.warnings,
+        *count_warnings(background, compatibility),
+        *solver.warnings,
+    ]
+    return ChannelResult(
+        name=channel.name,
+        label=channel.label,
+        observed=counts.observed,
+        sideband=_one_or_per_axis(counts.sidebands),
+        corner=counts.corner,
+        alpha=_one_or_per_axis(channel.alphas),
+        beta=channel.beta,
+        background=background.estimate,
+        background_error=background.error,
+        p_value=compatibility.p_value if compatibility else None,
+        significance=compatibility.significance if compatibility else None,
+        limits=limits,
+        warnings=tuple(dict.fromkeys(warnings)),
+        backgrounds=measured.backgrounds,
+        factors=measured.factors,
+        events=_events(channel.events, censuses) if isinstance(channel.events, Sample) else None,
+        curve=solver.curve(limits) if "plots" in analysis.output.formats else None,
+        workspace=workspace,
+    )
+
+
+class _Solver:
+    def __init__(
+        self, analysis: Analysis, measured: Measurement, prediction: Prediction, progress: Progress
+    ) -> None:
+        self._analysis, self._progress = analysis, progress
+        self._observed, self._background = measured.counts.observed, measured.background
+        self._sensitivity = measured.sensitivity
+        self.warnings: list[str] = []
+
+        self._typical = [
+            Posterior(prediction.log_weights(n)) for n in prediction.band_counts() or ()
+        ]
+        if not self._typical:
+            self.warnings.append("The background is too large or too wide for an expected limit.")
+        self._posterior = None
+        if self._observed is not None:
+            self._posterior = Posterior(prediction.log_weights(self._observed))
+        for name in analysis.methods:
+            if left_out := METHODS[name].omissions(self._background):
+                self.warnings.append(f"{name} leaves out {' and '.join(left_out)}.")
+
+    def limit(self, cl: float) -> Limit:
+        intervals = {name: self._interval(name, cl) for name in self._analysis.methods}
+        ours, theirs = intervals["lambda"], intervals.get("cls")
+        verdict = None
+        if ours and theirs and self._observed is not None:
+            verdict = judge(theirs.upper / ours.upper, self._observed, self._background, cl)
+        has_rate = self._sensitivity is not None
+        return Limit(
+            cl=cl,
+            intervals=intervals,
+            expected=tuple(quantile(each, cl) for each in self._typical) or None,
+            rate=self._rate(self._posterior, cl) if has_rate and self._posterior else None,
+            expected_rate=tuple(self._rate(p, cl) for p in self._typical if has_rate) or None,
+            cls_expected=self._cls_band(cl) if "cls" in intervals else None,
+            verdict=verdict,
+        )
+
+    def _interval(self, name: str, cl: float) -> Interval | None:
+        observed = self._observed
+        if observed is None or self._posterior is None:
+            return None
+        if name == "lambda":
+            return Interval(quantile(self._posterior, cl))
+        return self._attempt(
+            f"{name} at {percent(cl)}%",
+            lambda: METHODS[name].interval(observed, self._background, cl, self._progress),
+        )
+
+    def _rate(self, posterior: Posterior, cl: float) -> float:
+        assert self._sensitivity
+        events = quantile(posterior, cl, self._sensitivity.width, bayesian=self._analysis.bayesian)
+        return events / self._sensitivity.value
+
+    def _cls_band(self, cl: float) -> Band | None:
+        from hepulim._stats.methods.cls import expected_band  # late, as it imports pyhf
+
+        what = f"The expected cls at {percent(cl)}%"
+        return self._attempt(what, lambda: expected_band(self._observed, self._background, cl))
+
+    def workspace(self) -> Workspace | None:
+        from hepulim._stats.methods.cls import workspace
+
+        if left_out := METHODS["cls"].omissions(self._background):
+            self.warnings.append(f"The pyhf workspace leaves out {' and '.join(left_out)}.")
+        if self._sensitivity and self._sensitivity.width:
+            self.warnings.append("The pyhf workspace is in events, and leaves out the factors.")
+        arguments = (self._observed, self._background, self._analysis.cls)
+        return self._attempt("The pyhf workspace", lambda: Workspace(*workspace(*arguments)))
+
+    def _attempt(self, what: str, compute: Callable[[], _T]) -> _T | None:
+        try:
+            return compute()
+        except MethodFailure as failure:
+            self.warnings.append(f"{what} is missing: {failure}. λ does not depend on it.")
+            return None
+
+    def curve(self, limits: tuple[Limit, ...]) -> tuple[tuple[float, float], ...] | None:
+        if self._posterior is None:
+            return None
+        highest = max(each.upper for limit in limits for each in limit.intervals.values() if each)
+        lowest = max(self._posterior.mean - 4 * self._posterior.spread, 0.0)
+        signals = np.linspace(lowest, highest + 0.4 * (highest - lowest), _CURVE_POINTS).tolist()
+        return tuple((signal, float(self._posterior.at(signal)[0])) for signal in signals)
+
+
+def _one_or_per_axis(values: tuple[_T, ...]) -> _T | tuple[_T, ...] | None:
+    return values[0] if len(values) == 1 else values or None
+
+
+def _events(sample: Sample, censuses: "Mapping[Sample, Census]") -> Events:
+    census, selection = censuses[sample], sample.selection
+    cutflow = None
+    if census.cutflow and selection.cuts:
+        first = "entries in the control regions" if selection.blind else "all entries"
+        steps = [first, *(cut.text for cut in selection.cuts)]
+        cutflow = tuple(zip(steps, census.cutflow, strict=True))
+    histogram = None
+    if shown := census.distribution:
+        counts = shown.counts.astype(np.float64)
+        histogram = Histogram(shown.edges, counts, poisson_interval(counts), shown.points)
+    return Events(selection.regions, census.boxes, cutflow, census.multiplicity, histogram)

@@ -1,0 +1,166 @@
+"""A channel's counts, as the statistical model of its background and its sensitivity."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hepulim import _numbers
+from hepulim._config.analysis import (
+    Channel,
+    Counts,
+    Factor,
+    QuotedBackground,
+    Sample,
+    SimulatedBackground,
+)
+from hepulim._errors import HepulimError, Place
+from hepulim._results import Quantity
+from hepulim._stats.model import (
+    Background,
+    Quoted,
+    Sensitivity,
+    Sidebands,
+    Simulated,
+    lognormal_width,
+)
+
+if TYPE_CHECKING:  # the calculator commands must not import uproot
+    from hepulim._events.census import Census, Yield
+
+
+@dataclass(frozen=True)
+class Measurement:
+    counts: Counts
+    background: Background
+    sensitivity: Sensitivity | None
+    backgrounds: tuple[Quantity, ...]
+    factors: tuple[Quantity, ...]
+    warnings: tuple[str, ...]
+
+
+def measurement_of(channel: Channel, censuses: "Mapping[Sample, Census]") -> Measurement:
+    counts, warnings = _counts(channel, censuses), list[str]()
+    sidebands = None
+    if channel.alphas:
+        scales = (channel.beta or 0.0, channel.extrapolation_uncertainty)
+        sidebands = Sidebands(counts.sidebands, channel.alphas, counts.corner or 0, *scales)
+    others = tuple(_other(each, censuses, warnings) for each in channel.backgrounds)
+    background = Background(sidebands, others)
+    names = ["sidebands"] * bool(sidebands) + [each.name for each in channel.backgrounds]
+    contributions = tuple(
+        Quantity(name, name, part.estimate, math.sqrt(part.variance))
+        for name, part in zip(names, background.parts, strict=True)
+    )
+    factors, sensitivity = _sensitivity(channel, censuses)
+    return Measurement(counts, background, sensitivity, contributions, factors, tuple(warnings))
+
+
+def _counts(channel: Channel, censuses: "Mapping[Sample, Census]") -> Counts:
+    if isinstance(channel.events, Sample):
+        census = censuses[channel.events]
+        observed = census.signal.count if census.signal else None
+        corner = census.corner.count if channel.beta else None
+        counts = Counts(observed, tuple(each.count for each in census.sidebands), corner)
+    else:
+        counts = channel.events
+    sidebands = (sum(counts.sidebands),) if len(channel.alphas) == 1 else counts.sidebands
+    for count in (counts.observed, *sidebands, counts.corner):
+        _require_computable(count or 0, channel.place)
+    return Counts(counts.observed, sidebands, counts.corner)
+
+
+def _require_computable(count: int, place: Place) -> None:
+    try:
+        _numbers.count(count)
+    except HepulimError as error:
+        raise HepulimError(place.says(str(error))) from None
+
+
+def _other(
+    given: SimulatedBackground | QuotedBackground,
+    censuses: "Mapping[Sample, Census]",
+    warnings: list[str],
+) -> Simulated | Quoted:
+    if isinstance(given, QuotedBackground):
+        return Quoted(given.value, given.uncertainty)
+    if not isinstance(given.events, Sample):
+        return Simulated(given.events, given.alpha)
+    census, selection = censuses[given.events], given.events.selection
+    signal = _signal_yield(census, selection.place)
+    _require_computable(signal.count, selection.place)
+    if not selection.weight:
+        return Simulated(signal.count, given.alpha)
+    if signal.count:
+        count, scale = signal.weights**2 / signal.squares, signal.squares / signal.weights
+        source = "(Σw)²/Σw²"
+    elif census.selected.weights > 0:
+        count, scale = 0.0, census.selected.squares / census.selected.weights
+        source = "none in the signal region; the weight is that of the events outside it"
+    else:
+        count, scale, source = 0.0, 1.0, "no event to take a weight from, so check alpha"
+    warnings.append(
+        f"The weighted sample {given.name} enters as {count:.4g} effective events ({source}) "
+        f"with alpha = {given.alpha * scale:.4g}. This is an approximation."
+    )
+    return Simulated(count, given.alpha * scale)
+
+
+def _signal_yield(census: "Census", place: Place) -> "Yield":
+    assert census.signal, "simulation is never blind"
+    if census.signal.count and not 0 < census.signal.weights < math.inf:
+        raise HepulimError(
+            place.says(
+                f"the weights in the signal region sum to {census.signal.weights:.4g}, and a "
+                "yield must be positive. Check weight, or use a larger sample."
+            )
+        )
+    return census.signal
+
+
+def _sensitivity(
+    channel: Channel, censuses: "Mapping[Sample, Census]"
+) -> tuple[tuple[Quantity, ...], Sensitivity | None]:
+    quantities, own, shared = [], list[float](), list[float]()
+    for factor in channel.factors:
+        value, counting_error = _value(factor, censuses)
+        stated = factor.uncertainty if factor.is_relative else factor.uncertainty / value
+        if stated > 1:
+            message = f"a bare uncertainty is absolute, and exceeds the value {value:.4g}. Add %?"
+            raise HepulimError(factor.place.says(message))
+        (shared if factor.shared else own).append(stated)
+        own.append(counting_error)
+        is_counted = isinstance(factor.value, Sample)
+        quantities.append(
+            Quantity(
+                factor.name,
+                factor.label,
+                value,
+                value * math.hypot(stated, counting_error),
+                shared=factor.shared,
+                is_efficiency=is_counted or factor.name.lower() == "efficiency",
+            )
+        )
+    if not quantities:
+        return (), None
+    product = math.prod(quantity.value for quantity in quantities)
+    if not 1e-200 < product < 1e200:
+        raise HepulimError(channel.place.says(f"the product of the factors is {product:g}"))
+    return tuple(quantities), Sensitivity(product, lognormal_width(*own), lognormal_width(*shared))
+
+
+def _value(factor: Factor, censuses: "Mapping[Sample, Census]") -> tuple[float, float]:
+    """The factor, and its relative binomial error if it is counted."""
+    if not isinstance(factor.value, Sample):
+        return factor.value, 0.0
+    signal = _signal_yield(censuses[factor.value], factor.place)
+    if not signal.count:
+        message = "no simulated signal lies in the signal region. Check the sample and the cut."
+        raise HepulimError(factor.place.says(message))
+    efficiency = signal.weights / factor.generated
+    if efficiency > 1 + 1e-9:
+        message = (
+            f"{signal.weights:g} events are selected, more than the {factor.generated:g} generated"
+        )
+        raise HepulimError(factor.place.says(message))
+    return efficiency, math.sqrt(max(1 - efficiency, 0.0) * signal.squares) / signal.weights

@@ -1,0 +1,1 @@
+"""Findings to tables, figures and files. Nothing is computed here."""

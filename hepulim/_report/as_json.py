@@ -1,0 +1,81 @@
+"""Findings as the data of results.json."""
+
+import json
+import math
+from typing import Any
+
+from hepulim._names import RESULTS_FORMAT
+from hepulim._results import ChannelResult, Findings, Limit
+from hepulim._stats.methods import METHODS
+
+
+def dumps(data: Any) -> str:
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
+def findings_data(findings: Findings) -> dict[str, Any]:
+    combined = None
+    if findings.combined:
+        combined = {
+            "limits": [{"cl": limit.cl, **_rates(limit)} for limit in findings.combined.limits],
+            "expected_method": "enumerated" if findings.combined.enumerated else "sampled",
+            "warnings": list(findings.combined.warnings),
+        }
+    return {
+        "format": RESULTS_FORMAT,
+        "channels": {name: channel_data(each) for name, each in findings.channels.items()},
+        "combined": combined,
+        "provenance": dict(findings.provenance),
+    }
+
+
+def channel_data(channel: ChannelResult) -> dict[str, Any]:
+    events, significance = channel.events, channel.significance
+    cutflow = [{"cut": cut, "entries": n} for cut, n in events.cutflow or ()] if events else []
+    return {
+        "observed": channel.observed,
+        "sideband": _listed(channel.sideband),
+        "corner": channel.corner,
+        "alpha": _listed(channel.alpha),
+        "beta": channel.beta,
+        "background": float(channel.background),
+        "background_error": channel.background_error,
+        "p_value": channel.p_value,
+        "significance": None if significance == math.inf else significance,
+        "limits": [_limit(limit) for limit in channel.limits],
+        "backgrounds": [
+            {"name": each.name, "value": each.value, "error": each.error}
+            for each in channel.backgrounds
+        ],
+        "factors": {f.name: {"value": f.value, "error": f.error} for f in channel.factors},
+        "cutflow": cutflow or None,
+        "multiplicity": {str(k): n for k, n in events.multiplicity.items()} or None
+        if events
+        else None,
+        "warnings": list(channel.warnings),
+    }
+
+
+def _limit(limit: Limit) -> dict[str, Any]:
+    data: dict[str, Any] = {"cl": limit.cl}
+    for name, interval in limit.intervals.items():
+        data[name] = interval.upper if interval else None
+        if METHODS[name].two_sided:
+            data[f"{name}_lower"] = interval.lower if interval else None
+        if name == "cls_toys":
+            data[f"{name}_error"] = interval.error if interval else None
+    if two_sided := [name for name in limit.intervals if METHODS[name].two_sided]:
+        data["two_sided"] = two_sided
+    if "cls" in limit.intervals:
+        data["cls_expected"] = _listed(limit.cls_expected)
+        data["cls_ratio"] = limit.verdict.ratio if limit.verdict else None
+        data["cls_verdict"] = limit.verdict.kind if limit.verdict else None
+    return data | {"expected": _listed(limit.expected)} | _rates(limit)
+
+
+def _rates(limit: Limit) -> dict[str, Any]:
+    return {"rate": limit.rate, "expected_rate": _listed(limit.expected_rate)}
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value

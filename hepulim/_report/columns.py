@@ -1,0 +1,135 @@
+"""The columns that tables are made of, by the names that `output.columns` takes."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from hepulim._report import rounding
+from hepulim._report.table import NOTHING, Cell, Column, Number
+from hepulim._results import Band, ChannelResult, Findings, Limit, Presentation
+from hepulim._stats.methods import METHODS
+
+BAND_HEADINGS = (r"$-2\sigma$", r"$-1\sigma$", "Median", r"$+1\sigma$", r"$+2\sigma$")
+
+
+def per_axis(value: Any, show: Callable[[Any], str], joint: str) -> str:
+    if value is None:
+        return NOTHING
+    return joint.join(map(show, value)) if isinstance(value, tuple) else show(value)
+
+
+def count_cell(value: int | tuple[int, ...] | None) -> Cell:
+    return Number(str(value)) if isinstance(value, int) else per_axis(value, str, " + ")
+
+
+def _efficiency(channel: ChannelResult) -> Cell:
+    found = [factor for factor in channel.factors if factor.is_efficiency]
+    if len(found) != 1:
+        return NOTHING
+    return Number(*rounding.with_error(found[0].value, found[0].error, exponent=-2))
+
+
+def _p_value(channel: ChannelResult) -> Cell:
+    if channel.p_value is None:
+        return NOTHING
+    if channel.p_value < 1e-300:
+        return "$< 10^{-300}$"
+    if channel.p_value < 1e-3:
+        return f"${rounding.scientific(float(f'{channel.p_value:.1e}'))}$"
+    return Number(rounding.fixed(channel.p_value, 1 - rounding.magnitude(channel.p_value)))
+
+
+def _significance(channel: ChannelResult) -> Cell:
+    if channel.significance is None:
+        return NOTHING
+    return Number(f"{channel.significance:.1f}") if channel.significance < 1e9 else r"$\infty$"
+
+
+CHANNEL_COLUMNS: dict[str, tuple[str, Callable[[ChannelResult], Cell]]] = {
+    "observed": (r"$N_\mathrm{ob}$", lambda c: count_cell(c.observed)),
+    "sideband": (r"$N_\mathrm{sb}$", lambda c: count_cell(c.sideband)),
+    "corner": (r"$N_\mathrm{cb}$", lambda c: count_cell(c.corner)),
+    "alpha": (r"$\alpha$", lambda c: per_axis(c.alpha, rounding.ratio, ", ")),
+    "beta": (r"$\beta$", lambda c: per_axis(c.beta, rounding.ratio, ", ")),
+    "background": (
+        r"$N_\mathrm{bg}$",
+        lambda c: Number(*rounding.with_error(c.background, c.background_error)),
+    ),
+    "efficiency": (r"$\varepsilon$ [%]", _efficiency),
+    "p_value": ("$p$", _p_value),
+    "significance": ("$Z$", _significance),
+}
+
+
+def channel_column(name: str, channels: Sequence[ChannelResult | None]) -> Column:
+    """None stands for the combination, which has no counts of its own."""
+    heading, cell = CHANNEL_COLUMNS[name]
+    return Column(heading, [cell(channel) if channel else "" for channel in channels])
+
+
+def applying(columns: Sequence[Column]) -> list[Column]:
+    return [column for column in columns if set(column.cells) - {NOTHING, ""}]
+
+
+class LimitColumns:
+    """Columns of limits, all rounded alike and with one power of ten for the rates."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._style: Presentation = findings.presentation
+        self._rounding = self._style.output.rounding
+        limits = [limit for _, _, own in entries(findings) for limit in own]
+        rates = [limit.rate or median(limit.expected_rate) for limit in limits]
+        self.exponent = rounding.common_exponent([rate for rate in rates if rate])
+        power = f"$10^{{{self.exponent}}}$" if self.exponent else ""
+        unit = " ".join(filter(None, [power, self._style.rate_unit]))
+        self.rate_heading = self._style.rate_label + (f" [{unit}]" if unit else "")
+
+    def column(self, name: str, limits: Sequence[Limit], group: str = "") -> Column:
+        if name in METHODS:
+            return Column(METHODS[name].label, self._intervals(name, limits), group)
+        if name == "expected":
+            cells = [
+                self.events(median(limit.expected)) if limit.intervals else "" for limit in limits
+            ]
+            return Column(r"$\lambda_\mathrm{exp}$", cells, group)
+        if name == "rate":
+            return Column(self.rate_heading, [self.rate(limit.rate) for limit in limits], group)
+        cells = [self.rate(median(limit.expected_rate)) for limit in limits]
+        return Column(f"Exp. {self.rate_heading}", cells, group)
+
+    def events(self, value: float | None) -> Cell:
+        return NOTHING if value is None else Number(rounding.events(value, self._rounding))
+
+    def rate(self, value: float | None) -> Cell:
+        if value is None:
+            return NOTHING
+        return Number(rounding.rate(value, self._rounding, self.exponent))
+
+    def _intervals(self, method: str, limits: Sequence[Limit]) -> list[Cell]:
+        found = [limit.intervals.get(method) for limit in limits]
+        has_lower = any(interval and interval.lower for interval in found)
+        cells: list[Cell] = []
+        for limit, interval in zip(limits, found, strict=True):
+            if interval is None:
+                cells.append(
+                    "" if not limit.intervals else NOTHING if self._style.blind else "failed"
+                )
+                continue
+            lower = rounding.events(interval.lower, self._rounding, is_lower=True)
+            error = None
+            if interval.error is not None:
+                error = rounding.fixed(max(interval.error, 0.005), 2)
+            upper = rounding.events(interval.upper, self._rounding)
+            cells.append(Number(upper, error, lower if has_lower else None))
+        return cells
+
+
+def median(band: Band | None) -> float | None:
+    return band[2] if band else None
+
+
+def entries(findings: Findings) -> list[tuple[str, ChannelResult | None, tuple[Limit, ...]]]:
+    """The label, the channel and the limits of each row: the channels, then the combination."""
+    rows: list[tuple[str, ChannelResult | None, tuple[Limit, ...]]] = [
+        (channel.label, channel, channel.limits) for channel in findings.channels.values()
+    ]
+    return rows + ([("Combined", None, findings.combined.limits)] if findings.combined else [])

@@ -1,0 +1,34 @@
+"""Which figures a run has. Knowing that does not need matplotlib."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from hepulim._report.names import slugs
+from hepulim._report.tables import level
+from hepulim._results import ChannelResult, Findings
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: Literal["summary", "distribution", "curve"]
+    name: str
+    caption: str
+    channel: ChannelResult | None = None
+
+
+def catalogue(findings: Findings) -> list[Entry]:
+    first = level(findings.presentation.cls[0])
+    caption = f"Upper limits at {first}, with the bands expected without signal."
+    entries = [Entry("summary", "summary", caption)]
+    for name, slug in slugs(findings).items():
+        channel = findings.channels[name]
+        if channel.events and channel.events.histogram:
+            caption = f"{channel.label}: the selected events and the regions."
+            entries.append(Entry("distribution", f"distribution_{slug}", caption, channel))
+        if channel.curve:
+            caption = (
+                f"{channel.label}: the probability of a larger signal, which falls to "
+                r"$1 - \mathrm{C.L.}$ at the limit $\lambda$."
+            )
+            entries.append(Entry("curve", f"curve_{slug}", caption, channel))
+    return entries

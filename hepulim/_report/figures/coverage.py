@@ -1,0 +1,52 @@
+"""Coverage against the true signal."""
+
+import itertools
+
+from matplotlib.figure import Figure
+
+from hepulim._report.coverage import Coverage
+from hepulim._report.figures.canvas import (
+    BLUE,
+    GREY,
+    MARKERS,
+    RED,
+    canvas,
+    legend,
+    name_axes,
+    shown,
+)
+from hepulim._stats.methods import METHODS
+
+_LINES = (
+    (BLUE, "--"),
+    (RED, ":"),
+    ("#832db6", "-."),
+    ("#e76300", (0, (6, 1.5))),
+    (GREY, (0, (1, 3))),
+    (BLUE, (0, (3, 1, 1, 1, 1, 1))),
+)
+_FEW_POINTS = 30
+
+
+def draw(scan: Coverage) -> Figure:
+    # Coverage jumps between the signals, so a few of them are not joined up.
+    is_sparse = len(scan.signal) < _FEW_POINTS
+    figure, axes = canvas(width=6.4)
+    axes.axhline(100 * scan.cl, color=GREY, linewidth=0.8)
+    others = itertools.cycle(_LINES)
+    for (name, values), marker in zip(scan.coverage.items(), itertools.cycle(MARKERS)):
+        colour, line = ("black", "-") if name == "lambda" else next(others)
+        axes.plot(
+            scan.signal,
+            [100 * value for value in values],
+            color=colour,
+            linestyle="none" if is_sparse else line,
+            marker=marker if is_sparse else "none",
+            markerfacecolor="none",
+            linewidth=1.2,
+            label=shown(METHODS[name].label),
+        )
+    axes.margins(x=0.05 if is_sparse else 0)
+    name_axes(axes, "True signal events", "Coverage [%]", scan.title)
+    legend(figure, axes, 4)
+    return figure

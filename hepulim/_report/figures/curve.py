@@ -1,0 +1,44 @@
+"""The curve that crosses 1 - cl at the limit, with the other methods' limits marked."""
+
+import itertools
+
+from matplotlib.figure import Figure
+
+from hepulim._report.figures.canvas import GREY, MARKERS, RED, canvas, legend, name_axes, shown
+from hepulim._report.tables import level
+from hepulim._results import ChannelResult
+from hepulim._stats.methods import METHODS
+
+
+def draw(channel: ChannelResult) -> Figure:
+    assert channel.curve
+    signals, probabilities = zip(*channel.curve, strict=True)
+    figure, axes = canvas()
+    axes.plot(signals, probabilities, color="black")
+    bottom = (1 - max(limit.cl for limit in channel.limits)) / 5
+    for limit in channel.limits:
+        height = 1 - limit.cl
+        axes.axhline(height, color=GREY, linestyle="--", linewidth=0.8)
+        across = axes.get_yaxis_transform()
+        axes.text(0.03, height * 1.04, level(limit.cl), transform=across, va="bottom", color=GREY)
+        others = itertools.cycle(MARKERS[1:])
+        for name, interval in limit.intervals.items():
+            is_ours = name == "lambda"
+            marker = MARKERS[0] if is_ours else next(others)
+            if interval is None:
+                continue
+            if is_ours:
+                axes.vlines(interval.upper, bottom, height, color=RED, linewidth=1)
+            axes.plot(
+                interval.upper,
+                height,
+                marker,
+                color=RED if is_ours else "black",
+                markerfacecolor=RED if is_ours else "none",
+                markersize=7,
+                label=shown(METHODS[name].label),
+            )
+    axes.set(yscale="log", xlim=(signals[0], signals[-1]), ylim=(bottom, 1.2))
+    name_axes(axes, "Signal events", "Probability of a larger signal", channel.label)
+    legend(figure, axes, 7, columnspacing=1.0, handletextpad=0.1)
+    return figure

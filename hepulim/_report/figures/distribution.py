@@ -1,0 +1,122 @@
+"""The selected events, with the regions and their counts."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from hepulim._report.figures.canvas import BLUE, GREY, RED, canvas, legend, name_axes
+from hepulim._results import ChannelResult, Events, Histogram
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "signal": {"label": "Signal region", "edgecolor": RED, "linestyle": "-"},
+    "sideband": {"label": "Sidebands", "edgecolor": BLUE, "linestyle": "--"},
+    "corner": {"label": "Corner bands", "edgecolor": GREY, "linestyle": ":"},
+}
+_FILLS = {"signal": "#f0c4bb", "sideband": "#e8f2fb"}
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.2}
+
+
+def draw(channel: ChannelResult) -> Figure:
+    events = channel.events
+    assert events
+    assert events.histogram
+    histogram, labels = events.histogram, [axis.label for axis in events.regions.axes]
+    figure, axes = canvas(height=4.2 if len(labels) == 1 else 5.0)
+    axes.set_xlim(histogram.edges[0][0], histogram.edges[0][-1])
+    if len(labels) == 1:
+        _spectrum(axes, events, histogram)
+        labels.append(f"Events / {histogram.edges[0][1] - histogram.edges[0][0]:.3g}")
+    else:
+        _plane(figure, axes, events, histogram)
+    name_axes(axes, labels[0], labels[1], channel.label)
+    legend(figure, axes, 4, columnspacing=1.2)
+    return figure
+
+
+def _spectrum(axes: Axes, events: Events, histogram: Histogram) -> None:
+    edges, counts, (low, high) = histogram.edges[0], histogram.counts, histogram.interval
+    visible = np.ones(len(counts), np.bool_)
+    for box, count in zip(events.regions.boxes, events.boxes, strict=True):
+        ((start, stop),) = box.windows
+        hatch = "///" if count is None else None
+        axes.axvspan(
+            start, stop, facecolor=_FILLS[box.kind], hatch=hatch, zorder=0, **_STYLES[box.kind]
+        )
+        where = axes.get_xaxis_transform()
+        axes.text(
+            (start + stop) / 2,
+            0.95,
+            _count(count),
+            transform=where,
+            ha="center",
+            va="top",
+            bbox=_BACKING,
+        )
+        if count is None:
+            visible = (edges[1:] <= start) | (edges[:-1] >= stop)
+    centres = (edges[1:] + edges[:-1]) / 2
+    errors = [(counts - low)[visible], (high - counts)[visible]]
+    axes.errorbar(
+        centres[visible],
+        counts[visible],
+        errors,
+        fmt="o",
+        color="black",
+        markersize=4,
+        elinewidth=1,
+        label="Data",
+        clip_on=False,
+    )
+    axes.set_ylim(0, 1.2 * high[visible].max(initial=1))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+
+
+def _plane(figure: Figure, axes: Axes, events: Events, histogram: Histogram) -> None:
+    if histogram.points is None:
+        greys = ListedColormap(colormaps["Greys"](np.linspace(0, 0.7, 128)))
+        mesh = axes.pcolormesh(
+            *histogram.edges, histogram.counts.T, cmap=greys, vmin=0, rasterized=True
+        )
+        figure.colorbar(mesh, label="Events per bin", pad=0.02)
+    else:
+        size = 4 if len(histogram.points) < 200 else 2
+        axes.plot(
+            *histogram.points.T,
+            "o",
+            color="black",
+            markersize=size,
+            markeredgewidth=0,
+            label="Data",
+        )
+    for box, count in zip(events.regions.boxes, events.boxes, strict=True):
+        (left, right), (bottom, top) = box.windows
+        face: dict[str, Any] = (
+            {"facecolor": "white", "hatch": "///"} if count is None else {"fill": False}
+        )
+        patch = Rectangle(
+            (left, bottom), right - left, top - bottom, linewidth=1.6, **face, **_STYLES[box.kind]
+        )
+        axes.add_patch(patch).set_zorder(3 if box.kind == "signal" else 2)
+        # Small and in a corner, so that the number hides few events.
+        axes.annotate(
+            _count(count),
+            (left, top),
+            (3, -3),
+            textcoords="offset points",
+            va="top",
+            color=_STYLES[box.kind]["edgecolor"],
+            fontweight="bold",
+            bbox=_BACKING,
+            zorder=4 if histogram.points is None or count is None else 1.5,
+        )
+    axes.set_ylim(histogram.edges[1][0], histogram.edges[1][-1])
+
+
+def _count(count: int | None) -> str:
+    return "blind" if count is None else str(count)

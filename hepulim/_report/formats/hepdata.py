@@ -1,0 +1,132 @@
+"""A HEPData submission: one table of yields and one of limits."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import yaml
+
+from hepulim._labels import plain
+from hepulim._numbers import percent
+from hepulim._report.columns import entries
+from hepulim._report.tables import two_sided_note
+from hepulim._results import Band, Findings
+from hepulim._stats.methods import METHODS
+
+_ABSENT = {"value": "-"}
+
+
+def render(findings: Findings) -> dict[str, str]:
+    style = findings.presentation
+    limits = (
+        "Upper limits by the method of Gan, Lee and Kass, Nucl. Instrum. Meth. A 412 (1998) 475, "
+        f"and those expected without signal. {two_sided_note(style.methods)}"
+    )
+    tables = {
+        "yields": ("Events in each region, and the background estimate.", _yields(findings)),
+        "limits": (limits.strip(), _limits(findings)),
+    }
+    submission: list[dict[str, Any]] = [{"comment": style.title or "Upper limits"}]
+    submission += [
+        {
+            "name": name.capitalize(),
+            "description": description,
+            "keywords": [{"name": "phrases", "values": ["Upper limit"]}],
+            "data_file": f"{name}.yaml",
+        }
+        for name, (description, _) in tables.items()
+    ]
+    documents = {"submission": submission} | {name: [data] for name, (_, data) in tables.items()}
+    return {
+        f"hepdata/{name}.yaml": yaml.safe_dump_all(each, sort_keys=False, allow_unicode=True)
+        for name, each in documents.items()
+    }
+
+
+def _table(labels: Sequence[str], variables: list[dict[str, Any]]) -> dict[str, Any]:
+    # The validator refuses an independent value that looks like a range, such as 2016-2018.
+    names = [
+        {"value": label.replace("-", "–") if label[:1] in "0123456789+-." else label}
+        for label in labels
+    ]
+    return {
+        "independent_variables": [{"header": {"name": "Channel"}, "values": names}],
+        "dependent_variables": [v for v in variables if any(x != _ABSENT for x in v["values"])],
+    }
+
+
+def _variable(
+    name: str, values: list[dict[str, Any]], units: str | None = None, **qualifiers: str
+) -> dict[str, Any]:
+    return {
+        "header": {"name": name} | ({"units": units} if units else {}),
+        "qualifiers": [{"name": key, "value": value} for key, value in qualifiers.items()],
+        "values": values,
+    }
+
+
+def _value(value: float | tuple[int, ...] | None, error: float = 0.0) -> dict[str, Any]:
+    if value is None:
+        return dict(_ABSENT)
+    cell: dict[str, Any] = {"value": sum(value) if isinstance(value, tuple) else value}
+    return cell | ({"errors": [{"symerror": error, "label": "total"}]} if error else {})
+
+
+def _band(band: Band | None) -> dict[str, Any]:
+    if not band:
+        return dict(_ABSENT)
+    errors = [
+        {
+            "asymerror": {"plus": band[2 + n] - band[2], "minus": band[2 - n] - band[2]},
+            "label": f"{n} s.d.",
+        }
+        for n in (1, 2)
+        if band[2 + n] > band[2 - n]
+    ]
+    return {"value": band[2]} | ({"errors": errors} if errors else {})
+
+
+def _yields(findings: Findings) -> dict[str, Any]:
+    channels = findings.channels.values()
+    variables = [
+        _variable("Observed events", [_value(c.observed) for c in channels]),
+        _variable("Sideband events", [_value(c.sideband) for c in channels]),
+        _variable("Corner-band events", [_value(c.corner) for c in channels]),
+        _variable("Background", [_value(c.background, c.background_error) for c in channels]),
+    ]
+    return _table([channel.label for channel in channels], variables)
+
+
+def _limits(findings: Findings) -> dict[str, Any]:
+    style, variables = findings.presentation, []
+    labels, _, rows = zip(*entries(findings), strict=True)
+    for index, cl in enumerate(style.cls):
+        limits, level = [row[index] for row in rows], f"{percent(cl)}%"
+        for name in style.methods:
+            found = [limit.intervals.get(name) for limit in limits]
+            method = f"{plain(METHODS[name].label)} ({METHODS[name].description})"
+            ends = {"Observed": [_value(each.upper if each else None) for each in found]}
+            if METHODS[name].two_sided:
+                ends["Observed, lower end"] = [
+                    _value(each.lower if each else None) for each in found
+                ]
+            for kind, values in ends.items():
+                variables.append(
+                    _variable("Signal events", values, CL=level, Limit=kind, Method=method)
+                )
+        for name, unit, kind, values in (
+            ("Signal events", None, "Expected", [_band(limit.expected) for limit in limits]),
+            (
+                style.rate_label,
+                style.rate_unit,
+                "Observed",
+                [_value(limit.rate) for limit in limits],
+            ),
+            (
+                style.rate_label,
+                style.rate_unit,
+                "Expected",
+                [_band(each.expected_rate) for each in limits],
+            ),
+        ):
+            variables.append(_variable(name, values, unit, CL=level, Limit=kind))
+    return _table(labels, variables)

@@ -1,0 +1,60 @@
+"""The tables, the macros, and one document that gathers everything."""
+
+from hepulim._labels import literal
+from hepulim._report.figures.catalogue import catalogue
+from hepulim._report.latex_table import latex_table
+from hepulim._report.latex_text import latex
+from hepulim._report.macros import macros
+from hepulim._report.tables import all_tables
+from hepulim._results import Findings
+
+NEEDS = "% Written by hepulim. Needs \\usepackage{booktabs,amsmath}.\n"
+
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage{booktabs,amsmath,graphicx}
+% Here each table and figure stays where it is put, whatever suits it in a paper.
+\makeatletter
+\renewenvironment{table}[1][]
+  {\par\bigskip\noindent\minipage{\linewidth}\def\@captype{table}}{\endminipage\par}
+\renewenvironment{table*}[1][]{\begin{table}}{\end{table}}
+\renewenvironment{figure}{\begin{table}\def\@captype{figure}}{\end{table}}
+\makeatother
+\sloppy
+\begin{document}
+"""
+_METHOD = (
+    r"The limit $\lambda$ is that of K.~K.~Gan, J.~Lee and R.~Kass, Nucl.\ Instrum.\ Meth.\ "
+    r"A~412 (1998) 475. It is Bayesian, with flat priors, and includes the Poisson uncertainty "
+    "of the background estimate. It is not guaranteed to cover, and it assumes that the control "
+    "regions hold no signal."
+)
+
+
+def render(findings: Findings) -> dict[str, str]:
+    tables = {f"{table.name}.tex": NEEDS + latex_table(table) for table in all_tables(findings)}
+    return tables | {"macros.tex": macros(findings), "report.tex": _report(findings, list(tables))}
+
+
+def _report(findings: Findings, tables: list[str]) -> str:
+    """Free of cross-references, so that one pass of pdflatex is enough."""
+    title = latex(findings.presentation.title or "Upper limits")
+    lines = [rf"\begin{{center}}\Large {title}\end{{center}}", rf"\noindent {_METHOD}"]
+    remarks = {
+        "Warnings": findings.warnings,
+        "Cross-check with pyhf": [
+            f"{channel.name}, {limit.cl * 100:g}%: CLs/λ = {verdict.ratio:.2f}; {verdict.text}."
+            for channel in findings.channels.values()
+            for limit in channel.limits
+            if (verdict := limit.verdict)
+        ],
+    }
+    for heading, items in remarks.items():
+        if items:
+            lines += [rf"\section*{{{heading}}}", r"\begin{itemize}\raggedright"]
+            lines += [rf"\item {latex(literal(item))}" for item in items] + [r"\end{itemize}"]
+    lines += [rf"\input{{{name}}}" for name in tables]
+    for figure in catalogue(findings) if "plots" in findings.presentation.output.formats else ():
+        size = r"width=0.8\linewidth,height=0.8\textheight,keepaspectratio"
+        lines += [r"\begin{figure}\centering", rf"\includegraphics[{size}]{{{figure.name}.pdf}}"]
+        lines += [rf"\caption{{{latex(figure.caption)}}}", r"\end{figure}"]
+    return _PREAMBLE + "\n".join(lines) + "\n\\end{document}\n"

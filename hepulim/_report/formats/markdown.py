@@ -1,0 +1,37 @@
+"""The tables and warnings as GitHub-flavoured Markdown."""
+
+import re
+
+from hepulim._labels import Math, literal, pieces
+from hepulim._report.table import Number, Table
+from hepulim._report.tables import all_tables
+from hepulim._results import Findings
+
+
+def render(findings: Findings) -> dict[str, str]:
+    blocks = [markdown_table(table) for table in all_tables(findings)]
+    if findings.warnings:
+        blocks.append("".join(f"- Warning: {_escaped(literal(w))}\n" for w in findings.warnings))
+    return {"limits.md": "\n".join(blocks)}
+
+
+def markdown_table(table: Table) -> str:
+    rows = [
+        [_escaped(column.full_heading) for column in table.columns],
+        [":--" if column.is_prose else "--:" for column in table.columns],
+        *([str(c) if isinstance(c, Number) else _escaped(c) for c in row] for row in table.rows),
+    ]
+    return f"{_escaped(table.caption)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _escaped(label: str) -> str:
+    return "".join(
+        _math(piece) if isinstance(piece, Math) else re.sub(r"([\\`*_\[\]<>|&~#$])", r"\\\1", piece)
+        for piece in pieces(label)
+    )
+
+
+def _math(math: Math) -> str:
+    """Without the signs that end a cell or open a tag or a link."""
+    safe = math.latex.replace("\\|", r"\Vert ").replace("|", r"\vert ").replace("](", "]{}(")
+    return "$" + safe.replace("<", r"\lt ").replace(">", r"\gt ").strip() + "$"

@@ -1,0 +1,68 @@
+"""The numbers of a run as LaTeX macros, so that a paper's text never goes stale."""
+
+from hepulim._numbers import percent
+from hepulim._report import rounding
+from hepulim._report.columns import median
+from hepulim._report.latex_text import latex
+from hepulim._report.names import COMBINED, slugs
+from hepulim._results import ChannelResult, Findings, Limit, Presentation
+
+_PREAMBLE = r"""% \hepulim{channel}{quantity} gives a number of this run, in text or in mathematics.
+% An unknown name is an error, so that a stale quotation cannot pass unseen.
+\providecommand*{\hepulim}{}
+\DeclareRobustCommand*{\hepulim}[2]{\ifcsname hepulim/\detokenize{#1/#2}\endcsname
+  \csname hepulim/\detokenize{#1/#2}\expandafter\endcsname
+  \else\PackageError{hepulim}{No number \detokenize{#1/#2}}{See the names in macros.tex.}\fi}
+\providecommand*{\hepulimset}[3]{%
+  \expandafter\gdef\csname hepulim/\detokenize{#1/#2}\endcsname{\ensuremath{#3}}}
+"""
+
+
+def macros(findings: Findings) -> str:
+    style, numbers = findings.presentation, {}
+    for name, slug in slugs(findings).items():
+        channel = findings.channels[name]
+        numbers[slug] = _counts(channel) | _limits(channel.limits, style)
+    if findings.combined:
+        numbers[COMBINED] = _limits(findings.combined.limits, style)
+    return _PREAMBLE + "".join(
+        f"\\hepulimset{{{slug}}}{{{key}}}{{{value}}}\n"
+        for slug, own in numbers.items()
+        for key, value in own.items()
+    )
+
+
+def _counts(channel: ChannelResult) -> dict[str, str]:
+    sideband = sum(channel.sideband) if isinstance(channel.sideband, tuple) else channel.sideband
+    counts = {"observed": channel.observed, "sideband": sideband, "corner": channel.corner}
+    numbers = {key: str(count) for key, count in counts.items() if count is not None}
+    numbers["background"] = rounding.scientific(channel.background, channel.background_error)
+    if channel.p_value:
+        numbers["p_value"] = rounding.scientific(float(f"{channel.p_value:.1e}"))
+        numbers["significance"] = f"{channel.significance:.1f}"
+    if len(found := [factor for factor in channel.factors if factor.is_efficiency]) == 1:
+        numbers["efficiency"] = rounding.scientific(found[0].value, found[0].error)
+    return numbers
+
+
+def _limits(limits: tuple[Limit, ...], style: Presentation) -> dict[str, str]:
+    mode, numbers = style.output.rounding, {}
+    unit = rf"\,\mbox{{{latex(style.rate_unit)}}}" if style.rate_unit else ""
+    for limit in limits:
+        events = {name: limit[name] for name in limit.intervals} | {
+            "expected": median(limit.expected)
+        }
+        for key, value in events.items():
+            if value is not None:
+                numbers[f"{key}@{percent(limit.cl)}"] = rounding.events(value, mode)
+        for key, value in {
+            "rate": limit.rate,
+            "expected_rate": median(limit.expected_rate),
+        }.items():
+            if value is not None:
+                exponent = rounding.common_exponent([value])
+                power = rf" \times 10^{{{exponent}}}" if exponent else ""
+                numbers[f"{key}@{percent(limit.cl)}"] = (
+                    rounding.rate(value, mode, exponent) + power + unit
+                )
+    return numbers

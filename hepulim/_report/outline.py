@@ -1,0 +1,40 @@
+"""What a config will do, as `hepulim check` prints it."""
+
+from collections.abc import Mapping, Sequence
+
+from hepulim._config.analysis import Analysis, Channel, Sample, SimulatedBackground
+from hepulim._report.rounding import ratio
+
+
+def outline(analysis: Analysis, entries: Mapping[Sample, Sequence[int]]) -> str:
+    """`entries` has those of each file of each sample."""
+    blocks = [
+        "\n".join([channel.name, *(f"  {key:<12}{text}" for key, text in _lines(channel, entries))])
+        for channel in analysis.channels
+    ]
+    return "\n\n".join([*blocks, f"The config is valid{', and blind' * analysis.blind}."])
+
+
+def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tuple[str, str]]:
+    def files(events: object) -> str:
+        if not isinstance(events, Sample):
+            return "given as a number"
+        own = entries[events]
+        return f"{sum(own):,} entries in {len(own)} file{'s' * (len(own) > 1)}"
+
+    lines = [("data", files(channel.events))]
+    if isinstance(channel.events, Sample):
+        selection = channel.events.selection
+        lines += [("cut", " ".join(cut.text.split())) for cut in selection.cuts]
+        for box in selection.regions.boxes:
+            spans = zip(selection.regions.axes, box.windows, strict=True)
+            extents = (f"{low:.10g} <= {a.variable.text} < {high:.10g}" for a, (low, high) in spans)
+            lines.append((box.kind, ",  ".join(extents)))
+    if channel.alphas:
+        lines.append(("alpha", ", ".join(map(ratio, channel.alphas))))
+    if channel.beta:
+        lines.append(("beta", ratio(channel.beta)))
+    for background in channel.backgrounds:
+        events = background.events if isinstance(background, SimulatedBackground) else None
+        lines.append(("background", f"{background.name}: {files(events)}"))
+    return lines + [("factor", f"{f.name}: {files(f.value)}") for f in channel.factors]

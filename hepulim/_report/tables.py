@@ -1,0 +1,233 @@
+"""The tables of a run: the limits, and their companions."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+
+from hepulim._labels import literal
+from hepulim._numbers import percent
+from hepulim._report import rounding
+from hepulim._report.columns import (
+    BAND_HEADINGS,
+    CHANNEL_COLUMNS,
+    LimitColumns,
+    applying,
+    channel_column,
+    count_cell,
+    entries,
+)
+from hepulim._report.table import NOTHING, Cell, Column, Number, Table
+from hepulim._results import ChannelResult, Findings
+from hepulim._stats.methods import METHODS
+
+_MEANINGS = {
+    "background": r"$N_\mathrm{bg}$ is the background estimate",
+    "lambda": r"$\lambda$ is the limit in signal events, including the background's uncertainty",
+    "lambda0": r"$\lambda_0$ takes the background as exact",
+    "expected": r"$\lambda_\mathrm{exp}$ is the median limit without signal",
+}
+
+
+def all_tables(findings: Findings) -> list[Table]:
+    """Those that have something to show."""
+    builders = (expected_table, regions_table, factors_table, cutflow_table, comparison_table)
+    return [limits_table(findings), *filter(None, (build(findings) for build in builders))]
+
+
+def limits_table(findings: Findings) -> Table:
+    style, limit_columns = findings.presentation, LimitColumns(findings)
+    labels, channels, limits = zip(*entries(findings), strict=True)
+    names = style.output.columns or _default_columns(findings)
+    columns = [Column("Channel", labels, is_prose=True)] if "channel" in names else []
+    shown = set()
+    for name in (name for name in names if name in CHANNEL_COLUMNS):
+        columns += (found := applying([channel_column(name, channels)]))
+        shown |= {name} if found else set()
+    for index, cl in enumerate(style.cls):
+        for name in (name for name in names if name not in (*CHANNEL_COLUMNS, "channel")):
+            column = limit_columns.column(name, [own[index] for own in limits], level(cl))
+            columns += (found := applying([column]))
+            shown |= {name} if found else set()
+    columns = columns or [Column("Channel", labels, is_prose=True)]
+    keys = 1 if "channel" in names else sum(not column.group for column in columns[:3])
+    rules = frozenset([len(findings.channels)] if findings.combined else [])
+    caption = style.output.caption or _limits_caption(findings, shown)
+    return Table("limits", caption, style.output.label, columns, keys, rules)
+
+
+def _default_columns(findings: Findings) -> list[str]:
+    style = findings.presentation
+    counts = ["channel", "observed", "sideband", "corner", "background", "efficiency"]
+    return [*counts, *style.methods, "expected", "expected_rate" if style.blind else "rate"]
+
+
+def _limits_caption(findings: Findings, shown: set[str]) -> str:
+    style = findings.presentation
+    opening = (
+        "Expected upper limits, with the signal region blind" if style.blind else "Upper limits"
+    )
+    sentences = [f"{style.title.rstrip('.')}." if style.title else "", f"{opening}."]
+    if meanings := [text for name, text in _MEANINGS.items() if name in shown]:
+        sentences.append("; ".join(meanings) + ".")
+    if shown & {"rate", "expected_rate"} and any(
+        factor.error for channel in findings.channels.values() for factor in channel.factors
+    ):
+        sentences.append(
+            f"Only the limits on {style.rate_label} include the factors' uncertainties."
+        )
+    return " ".join(filter(None, [*sentences, two_sided_note(shown)]))
+
+
+def two_sided_note(methods: Iterable[str]) -> str:
+    labels = [
+        method.label for name, method in METHODS.items() if name in methods and method.two_sided
+    ]
+    if not labels:
+        return ""
+    return (
+        f"{' and '.join(labels)}: two-sided intervals, of which a single number is the upper end."
+    )
+
+
+def level(cl: float) -> str:
+    return f"{percent(cl)}% C.L."
+
+
+def _companion(
+    findings: Findings,
+    name: str,
+    caption: str,
+    headings: Sequence[str],
+    blocks: Sequence[tuple[str, Sequence[Sequence[Cell]]]],
+    prose: Sequence[str] = (),
+) -> Table | None:
+    """Blocks of rows, each under its channel's label."""
+    blocks = [(label, rows) for label, rows in blocks if rows]
+    if not blocks:
+        return None
+    rows = [["" if i else label, *row] for label, own in blocks for i, row in enumerate(own)]
+    columns = [
+        Column(heading, cells, is_prose=heading in ("Channel", *prose))
+        for heading, cells in zip(["Channel", *headings], zip(*rows, strict=True), strict=True)
+    ]
+    sizes = [len(own) for _, own in blocks]
+    rules = frozenset(itertools.accumulate(sizes[:-1]) if max(sizes) > 1 else [])
+    reference = f"{findings.presentation.output.label}:{name}"
+    shown = applying(columns[1:] if len(findings.channels) == 1 else columns)
+    return Table(name, caption, reference, shown, 2 - (len(findings.channels) == 1), rules)
+
+
+def expected_table(findings: Findings) -> Table | None:
+    """As rates where every channel has factors, and else in events."""
+    shown = LimitColumns(findings)
+    as_rates = all(channel.factors for channel in findings.channels.values())
+    cell = shown.rate if as_rates else shown.events
+    blocks = [
+        (
+            label,
+            [
+                [f"{percent(limit.cl)}%", *map(cell, band), cell(observed)]
+                for limit in limits
+                for observed in [limit.rate if as_rates else limit["lambda"]]
+                if (band := limit.expected_rate if as_rates else limit.expected)
+            ],
+        )
+        for label, _, limits in entries(findings)
+    ]
+    quantity = shown.rate_heading if as_rates else "the number of signal events"
+    caption = f"Upper limits on {quantity} expected without signal: the median and its bands."
+    return _companion(findings, "expected", caption, ["C.L.", *BAND_HEADINGS, "Observed"], blocks)
+
+
+def regions_table(findings: Findings) -> Table | None:
+    blocks = [(channel.label, _region_rows(channel)) for channel in findings.channels.values()]
+    caption = "The regions, their events, and their scales to the signal region."
+    headings = ["Region", "Extent", "Events", "Scale"]
+    return _companion(findings, "regions", caption, headings, blocks, ["Region", "Extent"])
+
+
+def _region_rows(channel: ChannelResult) -> list[list[Cell]]:
+    axes = channel.events.regions.axes if channel.events else ()
+
+    def extent(*windows: Sequence[tuple[float, float]]) -> str:
+        spans = (", ".join(f"$[{low:.10g}, {high:.10g})$" for low, high in own) for own in windows)
+        return "; ".join(f"{axis.label}: {span}" for axis, span in zip(axes, spans, strict=False))
+
+    def scale(symbol: str, value: float) -> str:
+        return f"${symbol} = {rounding.ratio(value)}$"
+
+    signal = [[axis.signal] for axis in axes]
+    rows: list[list[Cell]] = [["Signal", extent(*signal), count_cell(channel.observed), ""]]
+    alphas = channel.alpha if isinstance(channel.alpha, tuple) else (channel.alpha,) * 2
+    symbols = (r"\alpha_x", r"\alpha_y") if isinstance(channel.alpha, tuple) else (r"\alpha",) * 2
+    if channel.events:
+        regions = channel.events.regions
+        for i in regions.banded:
+            boxes = zip(regions.boxes, channel.events.boxes, strict=True)
+            count = sum(n or 0 for box, n in boxes if (box.kind, box.axis) == ("sideband", i))
+            where = extent(*signal[:i], axes[i].sidebands, *signal[i + 1 :])
+            rows.append(["Sidebands", where, count_cell(count), scale(symbols[i], alphas[i] or 0)])
+    elif channel.sideband is not None:
+        counts = channel.sideband if isinstance(channel.sideband, tuple) else (channel.sideband,)
+        for count, symbol, alpha in zip(counts, symbols, alphas, strict=False):
+            rows.append(["Sidebands", "", count_cell(count), scale(symbol, alpha or 0)])
+    if channel.beta:
+        where = extent(*(axis.corners for axis in axes))
+        rows.append(["Corners", where, count_cell(channel.corner), scale(r"\beta", channel.beta)])
+    return rows
+
+
+def factors_table(findings: Findings) -> Table | None:
+    channels = list(findings.channels.values())
+    common = [f for f in channels[0].factors if f.shared and all(f in c.factors for c in channels)]
+    owners = [(c.label, [f for f in c.factors if f not in common]) for c in channels]
+    blocks = [
+        (
+            label,
+            [
+                [
+                    factor.label,
+                    f"${rounding.scientific(factor.value, factor.error)}$",
+                    Number(f"{100 * factor.error / factor.value:.1f}") if factor.error else NOTHING,
+                ]
+                for factor in factors
+            ],
+        )
+        for label, factors in [("All", common), *owners]
+    ]
+    caption = "The factors whose product turns a rate into a number of signal events."
+    headings = ["Factor", "Value", "Uncertainty [%]"]
+    return _companion(findings, "factors", caption, headings, blocks, ["Factor"])
+
+
+def cutflow_table(findings: Findings) -> Table | None:
+    blocks = []
+    for channel in findings.channels.values():
+        steps = (channel.events.cutflow if channel.events else None) or ()
+        before = [0, *(count for _, count in steps)]
+        rows: list[list[Cell]] = [
+            [literal(cut), Number(str(n)), Number(f"{100 * n / total:.1f}") if total else ""]
+            for (cut, n), total in zip(steps, before, strict=False)
+        ]
+        blocks.append((channel.label, rows))
+    caption = "The entries in data after each cut, and their share of those before it."
+    return _companion(findings, "cutflow", caption, ["Cut", "Entries", "Kept [%]"], blocks, ["Cut"])
+
+
+def comparison_table(findings: Findings) -> Table | None:
+    style, shown = findings.presentation, LimitColumns(findings)
+    if style.blind or len(style.methods) < 2:
+        return None
+    limits = [limit for channel in findings.channels.values() for limit in channel.limits]
+    columns = [
+        [f"{percent(limit.cl)}%" for limit in limits],
+        *(shown.column(name, limits).cells for name in style.methods),
+        [Number(f"{limit.verdict.ratio:.2f}") if limit.verdict else NOTHING for limit in limits],
+    ]
+    rows = iter(zip(*columns, strict=True))
+    blocks = [(c.label, [next(rows) for _ in c.limits]) for c in findings.channels.values()]
+    methods = [METHODS[name] for name in style.methods]
+    legend = "; ".join(f"{method.label}: {method.description}" for method in methods)
+    caption = f"Upper limits on the number of signal events by method ({legend})."
+    headings = ["C.L.", *(method.label for method in methods), r"CL$_s/\lambda$"]
+    caption = f"{caption} {two_sided_note(style.methods)}".strip()
+    return _companion(findings, "comparison", caption, headings, blocks)

@@ -1,0 +1,107 @@
+"""Findings as plain text."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+from hepulim._labels import plain
+from hepulim._numbers import percent
+from hepulim._report.columns import (
+    CHANNEL_COLUMNS,
+    LimitColumns,
+    applying,
+    channel_column,
+    entries,
+)
+from hepulim._report.table import NOTHING, Column
+from hepulim._report.tables import cutflow_table, factors_table, limits_table, two_sided_note
+from hepulim._results import Band, Findings
+
+
+def grid(headings: Sequence[str], columns: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Aligned columns, never cut short. The first `left` of them are flush left."""
+    padded = []
+    for index, (heading, cells) in enumerate(zip(headings, columns, strict=True)):
+        size = max(map(cell_len, [heading, *cells]))
+        spaced = [(text, " " * (size - cell_len(text))) for text in (heading, "─" * size, *cells)]
+        padded.append([text + gap if index < left else gap + text for text, gap in spaced])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def _grid(columns: Sequence[Column]) -> str:
+    cells = [[plain(str(cell)) for cell in column.cells] for column in columns]
+    left = sum(column.is_prose for column in columns)
+    return grid([plain(column.full_heading) for column in columns], cells, left)
+
+
+def summary(findings: Findings) -> str:
+    style, channels = findings.presentation, list(findings.channels.values())
+    counts = [Column("Channel", [channel.label for channel in channels], is_prose=True)]
+    counts += [channel_column(name, channels) for name in CHANNEL_COLUMNS if name != "efficiency"]
+    tables = filter(None, [cutflow_table(findings), factors_table(findings)])
+    blocks = [
+        plain(style.title or ""),
+        *(_grid(table.columns) for table in tables),
+        _grid(applying(counts)),
+        _grid(applying(_limit_columns(findings))),
+        "\n".join(_notes(findings)),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def flat_summary(findings: Findings) -> str:
+    """One line per channel, as suits a long list of counts."""
+    return "\n\n".join(
+        filter(None, [_grid(limits_table(findings).columns), "\n".join(_notes(findings))])
+    )
+
+
+def _limit_columns(findings: Findings) -> list[Column]:
+    """One row per channel and confidence level, which keeps the table narrow."""
+    shown = LimitColumns(findings)
+    labels, limits = zip(
+        *((label, each) for label, _, own in entries(findings) for each in own), strict=True
+    )
+    columns = [
+        Column("Channel", labels, is_prose=True),
+        Column("C.L.", [f"{percent(limit.cl)}%" for limit in limits]),
+        *(shown.column(name, limits) for name in (*findings.presentation.methods, "rate")),
+    ]
+    if all(limit.expected_rate for limit in limits):
+        bands = [_band(limit.expected_rate, shown, as_rate=True) for limit in limits]
+        return [*columns, Column(f"Expected {shown.rate_heading} (±1σ)", bands)]
+    bands = [_band(limit.expected, shown, as_rate=False) for limit in limits]
+    return [*columns, Column("Expected λ (±1σ)", bands)]
+
+
+def _band(band: Band | None, shown: LimitColumns, *, as_rate: bool) -> str:
+    if not band:
+        return NOTHING
+    low, middle, high = map(shown.rate if as_rate else shown.events, band[1:4])
+    return f"{middle} ({low} to {high})"
+
+
+def _notes(findings: Findings) -> list[str]:
+    style, shown, notes = findings.presentation, LimitColumns(findings), []
+    for channel in findings.channels.values():
+        name = f"{plain(channel.label or channel.name)}: " if len(findings.channels) > 1 else ""
+        if channel.events and (events := channel.events.multiplicity):
+            mean = sum(size * count for size, count in events.items()) / sum(events.values())
+            notes.append(
+                f"{name}Multiplicity: {mean:.3g} candidates per event after the cut, at most "
+                f"{max(events)}, in {sum(events.values()):,} events"
+                f"{' of the control regions' * style.blind}."
+            )
+        for limit in channel.limits:
+            where = f"{name}At {percent(limit.cl)}%, "
+            if limit.verdict:
+                notes.append(f"{where}CLs/λ = {limit.verdict.ratio:.2f}; {limit.verdict.text}.")
+            if limit.cls_expected:
+                notes.append(
+                    f"{where}expected CLs {_band(limit.cls_expected, shown, as_rate=False)}."
+                )
+        if channel.workspace and (unit := channel.workspace.events_per_unit) != 1:
+            notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
+    if style.blind:
+        notes.append("The signal region is blind. --unblind opens it.")
+    return [*notes, *filter(None, [plain(two_sided_note(() if style.blind else style.methods))])]

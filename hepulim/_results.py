@@ -1,0 +1,133 @@
+"""What an analysis found: everything that the reports show, and nothing that blinding hides."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from hepulim._config.analysis import Output
+
+if TYPE_CHECKING:
+    from hepulim._config.geometry import Regions
+    from hepulim._stats.model import Interval
+    from hepulim._stats.series import Floats
+    from hepulim._stats.verdict import Verdict
+
+Band = tuple[float, ...]
+"""Expected limits at -2σ, -1σ, the median, +1σ and +2σ."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The limits at one confidence level. `limit["lambda"]` is a method's limit in events."""
+
+    cl: float
+    intervals: "Mapping[str, Interval | None]" = field(default_factory=dict)
+    """None where blind, or where the method failed."""
+    expected: Band | None = None
+    rate: float | None = None
+    expected_rate: Band | None = None
+    cls_expected: Band | None = None
+    verdict: "Verdict | None" = None
+
+    def __getitem__(self, method: str) -> float | None:
+        interval = self.intervals[method]
+        return interval.upper if interval else None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A background's contribution, or a factor."""
+
+    name: str
+    label: str
+    value: float
+    error: float
+    shared: bool = False
+    is_efficiency: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    edges: "tuple[Floats, ...]"
+    counts: "Floats"
+    interval: "tuple[Floats, Floats]"
+    """The central 68% Poisson interval of each count."""
+    points: "Floats | None"
+
+
+@dataclass(frozen=True)
+class Events:
+    """How a channel's counts came about."""
+
+    regions: "Regions"
+    boxes: tuple[int | None, ...]
+    cutflow: tuple[tuple[str, int], ...] | None
+    multiplicity: Mapping[int, int]
+    histogram: Histogram | None
+
+
+@dataclass(frozen=True)
+class Workspace:
+    document: Mapping[str, Any]
+    events_per_unit: float
+    """Of its parameter of interest."""
+
+
+@dataclass(frozen=True)
+class ChannelResult:
+    name: str
+    label: str
+    observed: int | None
+    sideband: int | tuple[int, ...] | None
+    corner: int | None
+    alpha: float | tuple[float, ...] | None
+    beta: float | None
+    background: float
+    background_error: float
+    p_value: float | None
+    significance: float | None
+    limits: tuple[Limit, ...]
+    warnings: tuple[str, ...]
+    backgrounds: tuple[Quantity, ...] = field(repr=False)
+    factors: tuple[Quantity, ...] = field(repr=False)
+    events: Events | None = field(repr=False)
+    curve: tuple[tuple[float, float], ...] | None = field(repr=False)
+    """The posterior probability above each signal, which is 1 - cl at λ."""
+    workspace: Workspace | None = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Combined:
+    limits: tuple[Limit, ...]
+    enumerated: bool
+    """Whether the expected band sums over every outcome, and not over a seeded sample."""
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Presentation:
+    cls: tuple[float, ...]
+    methods: tuple[str, ...]
+    title: str | None
+    blind: bool
+    rate_label: str
+    rate_unit: str | None
+    output: Output
+
+
+@dataclass(frozen=True)
+class Findings:
+    channels: Mapping[str, ChannelResult]
+    combined: Combined | None
+    presentation: Presentation = field(repr=False)
+    provenance: Mapping[str, Any] = field(repr=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of all channels and of the combination, each with its channel's name."""
+        several = len(self.channels) > 1
+        return [
+            f"{name}: {warning}" if several else warning
+            for name, channel in self.channels.items()
+            for warning in channel.warnings
+        ] + list(self.combined.warnings if self.combined else ())
