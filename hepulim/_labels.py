@@ -9,6 +9,7 @@ from hepulim._errors import HepulimError, quoted, suggestion
 
 MAX_LENGTH = 1000
 _MAX_DEPTH = 20
+_PARTS = ("latex", "plain", "small")
 _DOLLAR = "\ue000"
 """A dollar sign that opens no mathematics. `label` refuses it, as it is not printable."""
 _MATH_TOKEN = re.compile(r"\\[A-Za-z]+|\\.?|.")
@@ -19,6 +20,8 @@ _COMMANDS = [*symbols.SYMBOLS, *symbols.FONTS, *symbols.TEXTS, *symbols.ACCENTS,
 class Math:
     latex: str
     plain: str
+    small: str = ""
+    """The part of `plain` that is set in subscripts and superscripts."""
 
 
 def label(value: object) -> str:
@@ -80,7 +83,7 @@ class _MathReader:
                 if token != " " and token not in symbols.SWITCHES | symbols.SIZES:
                     scripts.clear()
                 items.append(self._atom(depth))
-        return Math("".join(item.latex for item in items), "".join(item.plain for item in items))
+        return Math(*("".join(getattr(item, part) for item in items) for part in _PARTS))
 
     def _script(self, depth: int) -> Math:
         if (mark := self._tokens.pop()) == "'":
@@ -89,7 +92,7 @@ class _MathReader:
         small = symbols.SUPERSCRIPTS if mark == "^" else symbols.SUBSCRIPTS
         fits = all(character in small for character in argument.plain)
         look = "".join(small[c] for c in argument.plain) if fits else mark + argument.plain
-        return Math(mark + argument.latex, look)
+        return Math(mark + argument.latex, look, "" if fits else argument.plain)
 
     def _argument(self, owner: str, depth: int) -> Math:
         while self._tokens and self._tokens[-1] == " ":
@@ -110,7 +113,7 @@ class _MathReader:
             if not self._tokens:
                 raise self._error("a '{' has no '}'")
             self._tokens.pop()
-            return Math(f"{{{inside.latex}}}", inside.plain)
+            return Math(f"{{{inside.latex}}}", inside.plain, inside.small)
         if token in symbols.SYMBOLS or token in symbols.SPACES:
             look = symbols.SYMBOLS.get(token) or symbols.SPACES[token]
             return Math(token, f" {look} " if look in ("→", "±") and not depth else look)

@@ -53,7 +53,9 @@ def run(
     console.warn([*findings.warnings, *saved.warnings])
     if not quiet:
         shown = min(str(directory), os.path.relpath(directory), key=len)
-        console.tell(f"Wrote {', '.join(path.name for path in saved.paths)} to {shown}")
+        main = [p.name for p in saved.paths if p.stem in ("results", "limits", "report")]
+        rest = len(saved.paths) - len(main)
+        console.tell(f"Wrote to {shown}: {', '.join(main)}" + f" and {rest} more" * (rest > 0))
 
 
 @click.command()

@@ -1,5 +1,7 @@
 """The `hepulim` command."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -60,4 +62,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Start-up makes many objects and hardly any garbage, and the exit need not sweep them.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     cli(prog_name="hepulim")

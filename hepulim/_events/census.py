@@ -95,6 +95,6 @@ def census_of(selection: Selection, tally: Tally, warnings: Iterable[str]) -> Ce
         selected=selected,
         cutflow=None if tally.cutflow is None else tuple(tally.cutflow.tolist()),
         multiplicity=dict(sorted(tally.multiplicity.items())),
-        distribution=tally.distribution,
+        distribution=tally.distribution.rebinned() if tally.distribution else None,
         warnings=(*warnings, *notes),
     )

@@ -11,7 +11,9 @@ from hepulim._config.geometry import Axis, Regions, as_written
 from hepulim._expressions.columns import Array
 
 MAX_POINTS = 2000
-_FEWEST_BINS, _MOST_BINS = 18, 60
+_FEWEST_BINS, _MOST_BINS = 8, 40
+_FINE = 4
+"""Bins are filled this much finer, as the number of events is not known beforehand."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,14 @@ class Distribution:
         if self.points is not None and other.points is not None and counts.sum() <= MAX_POINTS:
             points = np.concatenate([self.points, other.points])
         return Distribution(self.edges, counts, points)
+
+    def rebinned(self) -> "Distribution":
+        """With bins as fine as the number of events bears."""
+        merged = next((n for n in (1, 2) if self.counts.mean() * n**self.counts.ndim >= 5), _FINE)
+        counts = self.counts
+        for axis, size in enumerate(counts.shape):
+            counts = np.add.reduceat(counts, np.arange(0, size, merged), axis)
+        return Distribution(tuple(edges[::merged] for edges in self.edges), counts, self.points)
 
 
 def distribution_of(regions: Regions, coordinates: list[Array]) -> Distribution:
@@ -44,9 +54,10 @@ def _bin_edges(axis: Axis) -> Array:
     scale = math.lcm(*(mark.denominator for mark in marks))
     width = Fraction(math.gcd(*(int((b - a) * scale) for a, b in itertools.pairwise(marks))), scale)
     if span / width > _MOST_BINS:
-        width = span / 40
-    parts = (1, 2, 4, 5, 10, 20)
-    width /= next(part for part in parts if part * span / width >= _FEWEST_BINS)
+        width = span / 20
+    fewest = _FEWEST_BINS if axis.sidebands else 2
+    width /= next(part for part in (1, 2, 4, 5, 10) if part * span / width >= fewest)
     bins = int(span / width)
-    margin = math.ceil(bins / 10) if axis.sidebands else bins // 2
-    return np.array([float(marks[0] + width * i) for i in range(-margin, bins + margin + 1)])
+    margin = math.ceil(bins / 10) if axis.sidebands else 2 * bins
+    steps = range(-margin * _FINE, (bins + margin) * _FINE + 1)
+    return np.array([float(marks[0] + width * step / _FINE) for step in steps])

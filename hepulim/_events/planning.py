@@ -11,9 +11,6 @@ from hepulim._events.tasks import TreePlan, Use, survey
 from hepulim._events.workers import Workers
 from hepulim._progress import Progress
 
-_CHUNKS_PER_TASK = 4
-_MOST_TASKS_PER_TREE = 200
-
 
 @dataclass(frozen=True)
 class Plan:
@@ -74,6 +71,9 @@ def _with_entry_numbers(trees: list[TreePlan], order: list[list[int]]) -> list[T
 
 def tasks_of(tree: TreePlan) -> list[TreePlan]:
     """Runs of chunks, each worth opening the file for. They do not depend on the workers."""
-    size = max(_CHUNKS_PER_TASK, len(tree.chunks) // _MOST_TASKS_PER_TREE)
-    starts = range(0, len(tree.chunks), size)
-    return [replace(tree, chunks=tree.chunks[start : start + size]) for start in starts]
+    runs: list[list[tuple[int, int]]] = []
+    for start, stop in tree.chunks:
+        if not runs or start - runs[-1][0][0] >= tree.entries_per_task:
+            runs.append([])
+        runs[-1].append((start, stop))
+    return [replace(tree, chunks=tuple(run)) for run in runs]

@@ -1,27 +1,29 @@
 """The units of work. Threads, processes and Dask workers all run these same functions."""
 
-import functools
 import itertools
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from hepulim._config.analysis import Selection
 from hepulim._config.paths import is_url
 from hepulim._errors import HepulimError
+from hepulim._events.arrays import column_of
 from hepulim._events.candidates import Candidates, settle
 from hepulim._events.files import RootFile, UnreadableFile
 from hepulim._events.grid import Grid
 from hepulim._events.selecting import select
 from hepulim._events.tallies import Tally
 from hepulim._events.trees import Tree, open_tree
+from hepulim._expressions.columns import Column
 from hepulim._expressions.program import Program, Scope
 
-CHUNK_BYTES = 4 * 2**20
+SLICE_ENTRIES = 2**17
+"""A chunk is evaluated in slices, which stay in the processor's cache."""
 _ATTEMPTS = 3
 _T = TypeVar("_T")
 
@@ -69,6 +71,7 @@ class TreePlan:
     uuid: str
     uses: tuple[Use, ...]
     chunks: tuple[tuple[int, int], ...]
+    entries_per_task: int
     shadowed: tuple[tuple[int, str], ...]
     """Samples with a define that hides a branch, and its name."""
     summary: Summary | None = None
@@ -135,8 +138,9 @@ class _Counter:
 
     def plan(self, file: RootFile, count_small: bool) -> TreePlan:
         tree = self._tree
-        chunks = tree.chunks(self.program.branches, CHUNK_BYTES)
-        is_small = count_small and len(chunks) <= 1 and not self.program.needs_other_files
+        chunks = tree.chunks(self.program.branches)
+        is_small = count_small and tree.entries <= SLICE_ENTRIES and len(chunks) <= 1
+        is_small &= not self.program.needs_other_files
         # A run on no entries finds wrong types, and reads nothing.
         summary = self.count([(0, tree.entries if is_small else 0)])
         shadowed = tuple(
@@ -153,6 +157,7 @@ class _Counter:
             file.uuid,
             tuple(self._uses),
             (),
+            tree.entries_per_task(self.program.branches),
             shadowed,
         )
         if is_small or not chunks:
@@ -161,14 +166,25 @@ class _Counter:
 
     def count(self, chunks: Sequence[tuple[int, int]]) -> Summary:
         summary = Summary()
-        for start, stop in chunks:
-            summary.absorb(self._count_chunk(start, stop))
+        for first, last in chunks:
+            arrays = {name: self._tree.read(name, first, last) for name in self.program.branches}
+            for start in range(first, last or 1, SLICE_ENTRIES):
+                stop = min(start + SLICE_ENTRIES, last)
+                part = slice(start - first, stop - first)
+                branches = {name: self._column(name, each[part]) for name, each in arrays.items()}
+                summary.absorb(self._count_slice(branches, start, stop))
+            del arrays
         return summary
 
-    def _count_chunk(self, start: int, stop: int) -> Summary:
+    def _column(self, name: str, array: Any) -> Column:
+        try:
+            return column_of(array)
+        except HepulimError as error:
+            raise HepulimError(f"{self._tree.description}: branch '{name}': {error}") from None
+
+    def _count_slice(self, branches: dict[str, Column], start: int, stop: int) -> Summary:
         summary = Summary()
-        read = functools.partial(self._tree.read, start=start, stop=stop)
-        columns = self.program.run(read, start, stop, set(itertools.chain(*self._slots)))
+        columns = self.program.run(branches, start, stop, set(itertools.chain(*self._slots)))
         counted = {}
         for use, grid, slots in zip(self._uses, self._grids, self._slots, strict=True):
             found, tally = select(use.selection, grid, [columns[slot] for slot in slots], start)

@@ -3,6 +3,7 @@
 import abc
 import functools
 import itertools
+import operator
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -14,9 +15,10 @@ import xxhash
 
 from hepulim._config.paths import is_url
 from hepulim._errors import HepulimError, quoted
-from hepulim._events.arrays import column_of, members
+from hepulim._events.arrays import members
 from hepulim._events.files import RootFile, reading
-from hepulim._expressions.columns import Column
+
+CHUNK_BYTES = 4 * 2**20
 
 Leaf = tuple[Any, tuple[str, ...]]
 """A branch, and the way down through its members."""
@@ -96,41 +98,42 @@ class Tree(abc.ABC):
     def _completions(self, name: str) -> list[str]:
         return [full for full in self._leaves if full.endswith(f".{name}")]
 
-    def read(self, name: str, start: int, stop: int) -> Column:
+    def read(self, name: str, start: int, stop: int) -> Any:
         """The entries [start, stop) of a branch that `find` returned."""
         branch, path = self._found[name]
         with reading(self._location, f"the branch {quoted(name)}"):
-            array = functools.reduce(
-                lambda a, field: a[field], path, self._array(branch, start, stop)
-            )
+            array = functools.reduce(operator.getitem, path, self._array(branch, start, stop))
             if len(array) != stop - start:
                 raise OSError(f"got {len(array):,} of {stop - start:,} entries")
-            try:
-                return column_of(array)
-            except HepulimError as error:
-                raise HepulimError(f"{self.description}: branch {quoted(name)}: {error}") from None
+        return array
 
     def type_of(self, name: str) -> str:
         try:
             branch, path = self._leaves[name]
-            array = functools.reduce(lambda a, field: a[field], path, self._array(branch, 0, 0))
+            array = functools.reduce(operator.getitem, path, self._array(branch, 0, 0))
             return str(ak.type(array).content)
         except Exception:  # noqa: BLE001 (whatever keeps uproot from interpreting it)
             return "unreadable"
 
-    def chunks(self, names: list[str], size: int) -> list[tuple[int, int]]:
-        """Ranges of about `size` bytes that end where blocks end, so none is inflated twice."""
+    def chunks(self, names: list[str]) -> list[tuple[int, int]]:
+        """Ranges of entries that end where blocks end, so that none is inflated twice."""
         with reading(self._location, f"the layout of {quoted(self.name)}"):
-            starts, total = self._layout([self._found[name][0] for name in names])
-        step = max(size * self.entries // max(total, 4 * self.entries, 1), 1)
+            starts, size = self._layout([self._found[name][0] for name in names])
+        step = max(CHUNK_BYTES * self.entries // max(size, 4 * self.entries, 1), 1)
         edges = [0]
         for edge in sorted({*starts, self.entries}):
-            # Blocks that never line up, or a huge one, must not make a chunk without bound.
-            while edge - edges[-1] > 32 * step:
+            # Baskets that never line up must not make a chunk without bound.
+            while self.kind == "TTree" and edge - edges[-1] > 32 * step:
                 edges.append(edges[-1] + 16 * step)
             if edges[-1] + step <= edge <= self.entries or edges[-1] < edge == self.entries:
                 edges.append(edge)
         return list(itertools.pairwise(edges))
+
+    def entries_per_task(self, names: list[str]) -> int:
+        """Enough to outweigh opening the file again, which is slower with more branches."""
+        _, size = self._layout([self._found[name][0] for name in names])
+        worthwhile = max(4 * CHUNK_BYTES, CHUNK_BYTES * len(self._by_name) // 20)
+        return worthwhile * self.entries // max(size, 4 * self.entries, 1)
 
 
 class _TTree(Tree):
@@ -190,7 +193,8 @@ class _RNTuple(Tree):
 
     def _array(self, branch: Any, start: int, stop: int) -> Any:
         accessed: list[Any] = []
-        array = branch.array(entry_start=start, entry_stop=stop, access_log=accessed)
+        lazy = branch.array(entry_start=start, entry_stop=stop, virtual=True, access_log=accessed)
+        array = ak.materialize(lazy)
         if not is_url(self._location):
             for access in accessed:
                 for cluster in range(access.cluster_start, access.cluster_stop):

@@ -1,6 +1,6 @@
 """Expressions linked to one tree: a single list of steps, in which shared work is done once."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -113,14 +113,14 @@ class Program:
         return self._slots[key]
 
     def run(
-        self, read: Callable[[str], Column], start: int, stop: int, wanted: set[int]
+        self, branches: Mapping[str, Column], start: int, stop: int, wanted: set[int]
     ) -> dict[int, Column]:
         """The wanted slots on these entries. Other results are freed after their last use."""
         last_use = {i: slot for slot, (step, _) in enumerate(self._steps) for i in step.arguments}
         results: dict[int, Column] = {}
         for slot, (step, origin) in enumerate(self._steps):
             if step.operation == "branch":
-                results[slot] = read(str(step.value))
+                results[slot] = branches[str(step.value)]
                 continue
             try:
                 with np.errstate(all="ignore"):

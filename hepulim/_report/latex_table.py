@@ -17,7 +17,7 @@ _ONE_OF_TWO_COLUMNS = 24.0
 _LINES_PER_PAGE = 35
 _HEADING_LINES = 4
 _FLOATS_IN_WAITING = 8
-_NARROWEST_PROSE = 9.0
+_NARROWEST_PROSE = 7.0
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,11 @@ class _Set:
 
 
 def latex_table(table: Table) -> str:
-    columns = [_set(column) for column in table.columns]
-    size, gap, room = next((s for s in _STYLES if _span(columns, s[1]) <= s[2]), _STYLES[-1])
-    if _span(columns, gap) > room:
-        size, gap, room = _STYLES[1] if _wrapped(columns, *_STYLES[1][1:])[1] else _STYLES[-1]
-        columns, _ = _wrapped(columns, gap, room)
-    panels = _panels(columns, table.keys, gap, room)
+    layouts = [_layout(table, *style) for style in _STYLES]
+    # Fewer panels come first, then no wrapping, then larger type.
+    size, gap, panels = min(
+        layouts, key=lambda each: (len(each[2]), any(c.wrapped for c in each[2][0]))
+    )
     is_wide = max(_span(panel, gap) for panel in panels) > _ONE_OF_TWO_COLUMNS
     environment, placement = ("table*", "tp") if is_wide else ("table", "htbp")
 
@@ -51,9 +50,18 @@ def latex_table(table: Table) -> str:
             lines += [rf"\caption{{{latex(table.caption)}}}", rf"\label{{{table.reference}}}"]
         lines.append(rf"\smallskip{size}\setlength{{\tabcolsep}}{{{gap / 2:g}em}}")
         for index, panel in enumerate(panels):
-            lines += [r"\par\medskip"] * (index > 0) + _tabular(panel, rows, table.rules)
+            body = [column.cells for column in panel[table.keys :]] or [panel[0].cells]
+            filled = [row for row in rows if len(panels) == 1 or any(cells[row] for cells in body)]
+            lines += [r"\par\medskip"] * (index > 0) + _tabular(panel, filled, table.rules)
         lines.append(rf"\end{{{environment}}}")
     return "\n".join(lines) + "\n"
+
+
+def _layout(
+    table: Table, size: str, gap: float, room: float
+) -> tuple[str, float, list[list[_Set]]]:
+    columns = _wrapped([_set(column) for column in table.columns], gap, room)
+    return size, gap, _panels(columns, table.keys, gap, room)
 
 
 def _set(column: Column) -> _Set:
@@ -103,7 +111,7 @@ class _Padding:
 
 def _span(columns: Sequence[_Set], gap: float) -> float:
     """The width of these columns side by side, where a group's heading may be the wider."""
-    total = 0.0
+    total = -gap  # there is none at the edges
     for run in _runs(columns):
         total += max(sum(column.width + gap for column in run), width(run[0].source.group) + gap)
     return total
@@ -114,8 +122,8 @@ def _runs(columns: Sequence[_Set]) -> list[list[_Set]]:
     return [[next(each) for _ in run] for run in groups([column.source for column in columns])]
 
 
-def _wrapped(columns: list[_Set], gap: float, room: float) -> tuple[list[_Set], bool]:
-    """Prose narrowed, widest first, until the table fits or can shrink no more; and if it fits."""
+def _wrapped(columns: list[_Set], gap: float, room: float) -> list[_Set]:
+    """Prose narrowed, widest first, until the table fits or can shrink no more."""
     columns = list(columns)
     floors = [
         max(
@@ -129,11 +137,11 @@ def _wrapped(columns: list[_Set], gap: float, room: float) -> tuple[list[_Set], 
     while _span(columns, gap) > room:
         shrinkable = [i for i, floor in enumerate(floors) if columns[i].width > floor]
         if not shrinkable:
-            return columns, False
+            break
         i = max(shrinkable, key=lambda index: columns[index].width)
         narrower = max(min(columns[i].width - 0.5, room), floors[i])
         columns[i] = replace(columns[i], width=narrower, wrapped=True)
-    return columns, True
+    return columns
 
 
 def _panels(columns: list[_Set], keys: int, gap: float, room: float) -> list[list[_Set]]:
@@ -184,13 +192,15 @@ def _tabular(columns: list[_Set], rows: list[int], rules: frozenset[int]) -> lis
         return rf"\parbox[t]{{{column.width:.1f}em}}{{\raggedright {column.cells[row]}\strut}}"
 
     alignments = "".join("l" if column.source.is_prose else "c" for column in columns)
-    lines = [rf"\begin{{tabular}}{{{alignments}}}", r"\toprule"]
+    lines = [rf"\begin{{tabular}}{{@{{}}{alignments}@{{}}}}", r"\toprule"]
     if any(column.source.group for column in columns):
         cells, underlines, first = [], "", 1
         for run in _runs(columns):
             if group := run[0].source.group:
-                cells.append(rf"\multicolumn{{{len(run)}}}{{c}}{{{latex(group)}}}")
-                underlines += rf"\cmidrule(lr){{{first}-{first + len(run) - 1}}}"
+                last = first + len(run) - 1
+                trim, alignment = ("l", "c@{}") if last == len(columns) else ("lr", "c")
+                cells.append(rf"\multicolumn{{{len(run)}}}{{{alignment}}}{{{latex(group)}}}")
+                underlines += rf"\cmidrule({trim}){{{first}-{last}}}"
             else:
                 cells += [""] * len(run)
             first += len(run)

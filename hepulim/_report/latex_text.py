@@ -115,8 +115,10 @@ def _math_width(math: Math) -> float:
             return 1.4
         if character in "^_ " or unicodedata.combining(character):
             return 0.0
+        if character in "⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉":
+            return 0.45
         if character.isdigit() or character in _WIDTHS:
             return _WIDTHS.get(character, 0.5) + 0.1 * (character in ",MWmw")
-        return 0.88 if character.isupper() else 0.58
+        return 0.85 if character.isupper() else 0.65 if character in "⁺⁻" else 0.58
 
-    return sum(map(one, math.plain))
+    return sum(map(one, math.plain)) - 0.25 * sum(map(one, math.small))

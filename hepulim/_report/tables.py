@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from hepulim._labels import literal
 from hepulim._numbers import percent
@@ -18,6 +19,9 @@ from hepulim._report.columns import (
 from hepulim._report.table import NOTHING, Cell, Column, Number, Table
 from hepulim._results import ChannelResult, Findings
 from hepulim._stats.methods import METHODS
+
+if TYPE_CHECKING:
+    from hepulim._config.geometry import Axis
 
 _MEANINGS = {
     "background": r"$N_\mathrm{bg}$ is the background estimate",
@@ -139,24 +143,39 @@ def expected_table(findings: Findings) -> Table | None:
 
 
 def regions_table(findings: Findings) -> Table | None:
-    blocks = [(channel.label, _region_rows(channel)) for channel in findings.channels.values()]
+    """Each variable has a column where the channels share at most two."""
+    channels = findings.channels.values()
+    axes = [axis for channel in channels if channel.events for axis in channel.events.regions.axes]
+    labels = list(dict.fromkeys(axis.label for axis in axes))
+    shared = labels if len(labels) <= 2 else []
+    blocks = [(channel.label, _region_rows(channel, shared)) for channel in channels]
     caption = "The regions, their events, and their scales to the signal region."
-    headings = ["Region", "Extent", "Events", "Scale"]
-    return _companion(findings, "regions", caption, headings, blocks, ["Region", "Extent"])
+    extents = shared or ["Extent"]
+    headings = ["Region", *extents, "Events", "Scale"]
+    return _companion(findings, "regions", caption, headings, blocks, ["Region", *extents])
 
 
-def _region_rows(channel: ChannelResult) -> list[list[Cell]]:
+def _windows(axis: "Axis", windows: Sequence[tuple[float, float]]) -> str:
+    """With as many decimals as the axis's most precise edge."""
+    decimals = max(len(f"{edge:.10g}".partition(".")[2]) for edge in axis.edges)
+    form = ".10g" if any("e" in f"{edge:.10g}" for edge in axis.edges) else f".{decimals}f"
+    return ", ".join(f"$[{low:{form}}, {high:{form}})$" for low, high in windows)
+
+
+def _region_rows(channel: ChannelResult, headings: list[str]) -> list[list[Cell]]:
     axes = channel.events.regions.axes if channel.events else ()
 
-    def extent(*windows: Sequence[tuple[float, float]]) -> str:
-        spans = (", ".join(f"$[{low:.10g}, {high:.10g})$" for low, high in own) for own in windows)
-        return "; ".join(f"{axis.label}: {span}" for axis, span in zip(axes, spans, strict=False))
+    def extent(*windows: Sequence[tuple[float, float]]) -> list[str]:
+        spans = [(a.label, _windows(a, own)) for a, own in zip(axes, windows, strict=False)]
+        if not headings:
+            return ["; ".join(f"{label}: {span}" for label, span in spans)]
+        return ["; ".join(span for label, span in spans if label == each) for each in headings]
 
     def scale(symbol: str, value: float) -> str:
         return f"${symbol} = {rounding.ratio(value)}$"
 
     signal = [[axis.signal] for axis in axes]
-    rows: list[list[Cell]] = [["Signal", extent(*signal), count_cell(channel.observed), ""]]
+    rows: list[list[Cell]] = [["Signal", *extent(*signal), count_cell(channel.observed), ""]]
     alphas = channel.alpha if isinstance(channel.alpha, tuple) else (channel.alpha,) * 2
     symbols = (r"\alpha_x", r"\alpha_y") if isinstance(channel.alpha, tuple) else (r"\alpha",) * 2
     if channel.events:
@@ -165,14 +184,14 @@ def _region_rows(channel: ChannelResult) -> list[list[Cell]]:
             boxes = zip(regions.boxes, channel.events.boxes, strict=True)
             count = sum(n or 0 for box, n in boxes if (box.kind, box.axis) == ("sideband", i))
             where = extent(*signal[:i], axes[i].sidebands, *signal[i + 1 :])
-            rows.append(["Sidebands", where, count_cell(count), scale(symbols[i], alphas[i] or 0)])
+            rows.append(["Sidebands", *where, count_cell(count), scale(symbols[i], alphas[i] or 0)])
     elif channel.sideband is not None:
         counts = channel.sideband if isinstance(channel.sideband, tuple) else (channel.sideband,)
         for count, symbol, alpha in zip(counts, symbols, alphas, strict=False):
-            rows.append(["Sidebands", "", count_cell(count), scale(symbol, alpha or 0)])
+            rows.append(["Sidebands", *extent(), count_cell(count), scale(symbol, alpha or 0)])
     if channel.beta:
         where = extent(*(axis.corners for axis in axes))
-        rows.append(["Corners", where, count_cell(channel.corner), scale(r"\beta", channel.beta)])
+        rows.append(["Corners", *where, count_cell(channel.corner), scale(r"\beta", channel.beta)])
     return rows
 
 

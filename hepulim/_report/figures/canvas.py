@@ -22,7 +22,7 @@ def canvas(width: float = 5.6, height: float = 4.2) -> tuple[Figure, Axes]:
     axes = figure.add_subplot()
     axes.minorticks_on()
     axes.tick_params(which="both", direction="in", top=True, right=True, labelsize=11)
-    axes.tick_params(which="major", length=6)
+    axes.tick_params(which="major", length=6, pad=6)
     axes.tick_params(which="minor", length=3)
     axes.set_axisbelow(False)
     return figure, axes

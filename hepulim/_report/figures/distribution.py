@@ -103,19 +103,34 @@ def _plane(figure: Figure, axes: Axes, events: Events, histogram: Histogram) -> 
             (left, bottom), right - left, top - bottom, linewidth=1.6, **face, **_STYLES[box.kind]
         )
         axes.add_patch(patch).set_zorder(3 if box.kind == "signal" else 2)
-        # Small and in a corner, so that the number hides few events.
+        is_right, is_top = _emptiest_corner(box.windows, histogram.points)
         axes.annotate(
             _count(count),
-            (left, top),
-            (3, -3),
+            (right if is_right else left, top if is_top else bottom),
+            (-4 if is_right else 4, -4 if is_top else 3),
             textcoords="offset points",
-            va="top",
+            ha="right" if is_right else "left",
+            va="top" if is_top else "bottom",
             color=_STYLES[box.kind]["edgecolor"],
             fontweight="bold",
             bbox=_BACKING,
             zorder=4 if histogram.points is None or count is None else 1.5,
         )
     axes.set_ylim(histogram.edges[1][0], histogram.edges[1][-1])
+
+
+def _emptiest_corner(windows: tuple[tuple[float, float], ...], points: Any) -> tuple[bool, bool]:
+    """Whether a box's count should stand on the right, and at the top, to be clear of events."""
+    corners = [(False, True), (True, True), (False, False), (True, False)]
+    if points is None:
+        return corners[0]
+    low, high = np.transpose(windows)
+    within = (points - low) / (high - low)
+
+    def clearance(corner: tuple[bool, bool]) -> float:
+        return float(np.abs(within - np.where(corner, 0.85, 0.15)).max(axis=1).min(initial=0.2))
+
+    return max(corners, key=clearance)
 
 
 def _count(count: int | None) -> str:

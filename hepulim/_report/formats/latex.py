@@ -19,6 +19,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \renewenvironment{table*}[1][]{\begin{table}}{\end{table}}
 \renewenvironment{figure}{\begin{table}\def\@captype{figure}}{\end{table}}
 \makeatother
+\renewcommand{\label}[1]{}
+\renewcommand{\labelitemi}{$\bullet$}
 \sloppy
 \begin{document}
 """
