@@ -45,9 +45,19 @@ def literal(text: str) -> str:
     return " ".join(text.split()).replace("$", _DOLLAR)
 
 
+def closed(text: str) -> str:
+    """The label with any unpaired dollar sign made literal, so that it can be joined to others."""
+    parts = re.split(r"(\$[^$]+\$)", text)
+    return "".join(part if i % 2 else part.replace("$", _DOLLAR) for i, part in enumerate(parts))
+
+
+def as_typed(text: str) -> str:
+    return text.replace(_DOLLAR, "$")
+
+
 def pieces(text: str) -> list[str | Math]:
     parts = enumerate(re.split(r"\$([^$]+)\$", text))
-    return [_MathReader(p).whole() if i % 2 else p.replace(_DOLLAR, "$") for i, p in parts if p]
+    return [_MathReader(p).whole() if i % 2 else as_typed(p) for i, p in parts if p]
 
 
 def plain(text: str) -> str:

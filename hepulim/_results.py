@@ -99,8 +99,8 @@ class ChannelResult:
 @dataclass(frozen=True)
 class Combined:
     limits: tuple[Limit, ...]
-    enumerated: bool
-    """Whether the expected band sums over every outcome, and not over a seeded sample."""
+    expected_method: str | None
+    """How the band's outcomes were gone through: enumerated, grouped or sampled."""
     warnings: tuple[str, ...]
 
 

@@ -11,7 +11,7 @@ from hepulim._config.samples import SampleFinder
 from hepulim._errors import Place
 from hepulim._expressions.parser import parse
 from hepulim._expressions.syntax import Expression
-from hepulim._labels import literal
+from hepulim._labels import closed, literal
 from hepulim._numbers import number
 
 _EVENT_KEYS = ("data", "define", "cut", "event_id", "candidates", "regions")
@@ -96,7 +96,7 @@ class ChannelBuilder:
             )
         return analysis.Channel(
             name=self._name,
-            label=settings.label or self._name,
+            label=closed(settings.label or self._name),
             events=events,
             alphas=alphas,
             beta=beta,
@@ -144,7 +144,7 @@ class ChannelBuilder:
 
     def _axis(self, index: int, axis: model.Axis) -> Axis:
         variable = self._expression(axis.variable, "regions", index, "variable")
-        label = axis.label or literal(axis.variable)
+        label = closed(axis.label or literal(axis.variable))
         sidebands = _windows(axis.sidebands)
         signal = (axis.signal[0], axis.signal[1])
         return Axis(variable, label, signal, sidebands, _windows(axis.corners) or sidebands)
@@ -239,7 +239,7 @@ class ChannelBuilder:
         return [
             analysis.Factor(
                 name=name,
-                label=given.label or name,
+                label=closed(given.label or name),
                 value=self._sample(given, selection, "factors", name) or given.value or 1.0,
                 uncertainty=number(given.uncertainty or 0),
                 is_relative=isinstance(given.uncertainty, str),

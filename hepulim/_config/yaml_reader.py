@@ -145,6 +145,8 @@ class _Reader:
         source = self._text.split("\n")[min(line - 1, self._text.count("\n"))]
         if re.match(r" *\t", source):
             return self._error(line, "a tab is used as indentation. Use spaces.")
+        if "nesting" in str(error.problem):
+            return self._error(line, TOO_LARGE)
         if "escape" in str(error.problem) or "hex" in str(error.problem):
             return self._error(
                 line, "a backslash in double quotes is an escape. Use single quotes."

@@ -10,7 +10,7 @@ from hepulim._stats.prediction import Compatibility
 if TYPE_CHECKING:
     from hepulim._events.census import Census
 
-_THREE_SIGMA = 0.00135
+THREE_SIGMA = 0.00135
 _NOTABLE_LEAK = 0.02
 _NOTABLE_DOUBLE_COUNT = 0.05
 
@@ -23,12 +23,12 @@ def count_warnings(background: Background, compatibility: Compatibility | None) 
             "corners outweigh the sidebands. λ allows only backgrounds of zero or more, and λ₀ "
             "takes zero. If this is more than a fluctuation, check the corner bands."
         )
-    if compatibility and compatibility.p_value < _THREE_SIGMA:
+    if compatibility and compatibility.p_value < THREE_SIGMA:
         warnings.append(
             f"This is a clear excess over the background (p = {compatibility.p_value:.2g}). An "
             "upper limit alone would hide it: check the background, and consider an interval."
         )
-    if compatibility and compatibility.deficit_p_value < _THREE_SIGMA:
+    if compatibility and compatibility.deficit_p_value < THREE_SIGMA:
         warnings.append(
             "This is a deep deficit: so few events have a probability of "
             f"{compatibility.deficit_p_value:.2g}, so the background model is in doubt. Check "

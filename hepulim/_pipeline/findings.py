@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from hepulim._config.analysis import Analysis, Sample
+from hepulim._pipeline.assumptions import THREE_SIGMA
 from hepulim._pipeline.limits import channel_result
 from hepulim._pipeline.measurement import Measurement, measurement_of
 from hepulim._progress import Progress, unwatched
@@ -70,10 +71,10 @@ def _combine(
     channels: Sequence[tuple[Measurement, Prediction]],
     shared: Mapping[tuple[Sample, Sample], int],
 ) -> Combined:
-    from hepulim._stats import combination  # late, as it imports scipy.interpolate
+    from hepulim._stats import combination, combined_band  # late, as it imports scipy.interpolate
 
     modes = [combination.Mode(p, m.sensitivity) for m, p in channels if m.sensitivity]
-    expected = combination.expected_rates(modes, analysis.cls)
+    expected = combined_band.expected_rates(modes, analysis.cls)
     observed = [m.counts.observed for m, _ in channels if m.counts.observed is not None]
     rates = combination.combined_rates(modes, observed, analysis.cls) if observed else None
     limits = tuple(
@@ -92,9 +93,14 @@ def _combine(
         "independent, so it is too strong. Make their cuts exclusive."
         for (ours, theirs), count in shared.items()
     ]
+    if observed and (p_value := combination.agreement(modes, observed)) < THREE_SIGMA:
+        warnings.append(
+            f"The channels disagree on the rate (p = {p_value:.2g}), so a combined limit misleads. "
+            "Check their backgrounds and factors, and quote them separately."
+        )
     if not expected:
         warnings.append("A background is too large or too wide for a combined expected limit.")
-    return Combined(limits, bool(expected and expected.enumerated), (*warnings, *analysis.warnings))
+    return Combined(limits, expected.method if expected else None, (*warnings, *analysis.warnings))
 
 
 def _provenance(analysis: Analysis, counted: "Counted | None") -> dict[str, Any]:

@@ -18,7 +18,7 @@ def findings_data(findings: Findings) -> dict[str, Any]:
     if findings.combined:
         combined = {
             "limits": [{"cl": limit.cl, **_rates(limit)} for limit in findings.combined.limits],
-            "expected_method": "enumerated" if findings.combined.enumerated else "sampled",
+            "expected_method": findings.combined.expected_method,
             "warnings": list(findings.combined.warnings),
         }
     return {

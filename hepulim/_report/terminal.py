@@ -102,6 +102,8 @@ def _notes(findings: Findings) -> list[str]:
                 )
         if channel.workspace and (unit := channel.workspace.events_per_unit) != 1:
             notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
+    if findings.combined and (how := findings.combined.expected_method) in ("grouped", "sampled"):
+        notes.append(f"The combined expected band is approximate: its outcomes are {how}.")
     if style.blind:
         notes.append("The signal region is blind. --unblind opens it.")
     return [*notes, *filter(None, [plain(two_sided_note(() if style.blind else style.methods))])]

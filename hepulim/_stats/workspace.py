@@ -29,16 +29,19 @@ class Workspace:
         self.likelihood, self.observed = likelihood, observed
         spread = likelihood.spread(observed)
         most = 2 * (observed + likelihood.estimate) + 100 * spread
-        unit = 10 ** math.floor(math.log10(spread))
+        # Plain events for as long as the minimiser copes with them.
+        unit = 1 if spread < 50 else 10 ** round(math.log10(spread * _stretch(observed)))
+        stretch = _stretch(max([observed, *(c.count + c.corner for c in likelihood.controls)]))
         self.signal = Parameter("signal" if unit == 1 else f"signal_per_{unit}", unit, most)
         self._backgrounds, self._corners = [], []
         for number, control in enumerate(likelihood.controls, 1):
             step = control.alpha * math.sqrt(control.count + 1)
             ceiling = most + 100 * step
-            self._backgrounds.append(Parameter(f"background_{number}", min(step, spread), ceiling))
+            step = stretch * min(step, spread)
+            self._backgrounds.append(Parameter(f"background_{number}", step, ceiling))
             ceiling = 2 * (control.count + control.corner) + 100
             self._corners.append(
-                Parameter(f"corner_rate_{number}", math.sqrt(control.corner + 1), ceiling)
+                Parameter(f"corner_rate_{number}", stretch * math.sqrt(control.corner + 1), ceiling)
             )
 
     def values(self, likelihood: Likelihood, observed: Any, signal: Any) -> dict[str, Any]:
@@ -98,6 +101,11 @@ class Workspace:
                 channels[f"control_{number}"].append(_sample(corner, control.beta / control.alpha))
                 channels[f"corners_{number}"] = [_sample(corner, 1.0)]
         return channels
+
+
+def _stretch(count: float) -> float:
+    """Larger units lift pyhf's numerical gradients above the rounding noise of large counts."""
+    return float(max(count / 1000, 1) ** 0.3)
 
 
 def _sample(parameter: Parameter, share: float) -> dict[str, Any]:

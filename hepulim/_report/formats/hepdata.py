@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from hepulim._labels import plain
+from hepulim._labels import as_typed, plain
 from hepulim._numbers import percent
 from hepulim._report.columns import entries
 from hepulim._report.tables import two_sided_note
@@ -25,7 +25,7 @@ def render(findings: Findings) -> dict[str, str]:
         "yields": ("Events in each region, and the background estimate.", _yields(findings)),
         "limits": (limits.strip(), _limits(findings)),
     }
-    submission: list[dict[str, Any]] = [{"comment": style.title or "Upper limits"}]
+    submission: list[dict[str, Any]] = [{"comment": as_typed(style.title or "Upper limits")}]
     submission += [
         {
             "name": name.capitalize(),
@@ -46,7 +46,7 @@ def _table(labels: Sequence[str], variables: list[dict[str, Any]]) -> dict[str, 
     # The validator refuses an independent value that looks like a range, such as 2016-2018.
     names = [
         {"value": label.replace("-", "–") if label[:1] in "0123456789+-." else label}
-        for label in labels
+        for label in map(as_typed, labels)
     ]
     return {
         "independent_variables": [{"header": {"name": "Channel"}, "values": names}],
@@ -58,7 +58,7 @@ def _variable(
     name: str, values: list[dict[str, Any]], units: str | None = None, **qualifiers: str
 ) -> dict[str, Any]:
     return {
-        "header": {"name": name} | ({"units": units} if units else {}),
+        "header": {"name": as_typed(name)} | ({"units": as_typed(units)} if units else {}),
         "qualifiers": [{"name": key, "value": value} for key, value in qualifiers.items()],
         "values": values,
     }
