@@ -119,15 +119,17 @@ class Presentation:
 class Findings:
     channels: Mapping[str, ChannelResult]
     combined: Combined | None
+    general_warnings: tuple[str, ...] = field(repr=False)
     presentation: Presentation = field(repr=False)
     provenance: Mapping[str, Any] = field(repr=False)
 
     @property
     def warnings(self) -> list[str]:
-        """Those of all channels and of the combination, each with its channel's name."""
+        """All of them, each with its channel's name where there are several."""
         several = len(self.channels) > 1
-        return [
+        own = [
             f"{name}: {warning}" if several else warning
             for name, channel in self.channels.items()
             for warning in channel.warnings
-        ] + list(self.combined.warnings if self.combined else ())
+        ]
+        return [*own, *(self.combined.warnings if self.combined else ()), *self.general_warnings]

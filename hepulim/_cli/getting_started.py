@@ -37,9 +37,10 @@ def inspect(files: tuple[str, ...]) -> None:
     for source in (source for name in files for source in sources_of(name, None, Path.cwd())):
         blocks.append(without_secrets(source.location))
         for tree in inspect_file(source.location, source.tree):
-            types = tree.branches | {
-                name: f"alias of {text}" for name, text in tree.aliases.items()
+            aliases = {
+                n: f"alias of {t}" for n, t in tree.aliases.items() if n not in tree.branches
             }
+            types = tree.branches | aliases
             table = grid(["Branch", "Type"], [list(types), list(types.values())], left=2)
             blocks.append(f"{tree.name}: {tree.kind}, {tree.entries:,} entries\n{table}")
     console.show("\n\n".join(blocks))

@@ -138,5 +138,7 @@ class Analysis:
     rate_unit: str | None = None
     output: Output = Output()
     warnings: tuple[str, ...] = ()
+    recorded_files: tuple[Mapping[str, Any], ...] = ()
+    """Where an earlier run is redone, the files as it found them."""
     resolved: Mapping[str, Any] = field(default_factory=dict)
     """A config that gives this analysis from any folder."""

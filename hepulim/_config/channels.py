@@ -139,6 +139,10 @@ class ChannelBuilder:
             tuple(self._expression(t, key, i) for i, t in enumerate(getattr(settings, key) or []))
             for key in ("cut", "event_id")
         )
+        for cut in cuts if len(cuts) > 1 else ():
+            if cut.text.isdigit():
+                message = f"the cut {cut.text} is a bare number. Write decimals with a point."
+                self.problems.append(cut.place.says(message))
         place = self._document.place(self._root)
         return analysis.Selection(Regions(axes), defines, cuts, event_id, self._choice(), place)
 

@@ -28,6 +28,7 @@ class Document:
     """What relative paths start from."""
     lines: dict[Key, int | None] = field(default_factory=dict)
     problems: tuple[str, ...] = ()
+    recorded_files: tuple[Mapping[str, Any], ...] = ()
 
     def place(self, key: Key) -> Place:
         """The place of the key, or else of its nearest parent that was written."""

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from hepulim import _labels
-from hepulim._config import model
-from hepulim._config.analysis import Analysis, Channel, Output, Sample, SimulatedBackground
+from hepulim._config import consistency, model
+from hepulim._config.analysis import Analysis, Channel, Output
 from hepulim._config.channels import ChannelBuilder
 from hepulim._config.document import Document, from_mapping
 from hepulim._config.paths import expand_variables
@@ -19,7 +19,7 @@ from hepulim._config.validation import validate
 from hepulim._config.yaml_reader import read_yaml
 from hepulim._errors import HepulimError, refuse_all
 from hepulim._names import RESULTS_FORMAT
-from hepulim._stats.methods import METHODS, with_lambda
+from hepulim._stats.methods import with_lambda
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -39,8 +39,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
         channels += [channel] if channel else []
     problems += finder.problems
     if not damaged:
-        problems += _combination_problems(config, channels, document)
-        problems += _column_problems(config, document)
+        problems += consistency.problems(config, channels, document)
     output = config.output or model.Output()
     try:
         directory = document.folder / expand_variables(output.directory)
@@ -67,7 +66,8 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
             caption=output.caption,
             label=output.label,
         ),
-        warnings=tuple(_correlation_warnings(config, channels)),
+        warnings=tuple(consistency.warnings(config, channels)),
+        recorded_files=document.recorded_files,
         resolved=_resolved(config, channels, finder),
     )
 
@@ -86,11 +86,13 @@ def _from_results(path: Path) -> Document | None:
     try:
         stored = json.loads(read_text(path)) if path.suffix == ".json" else {}
         version, config = stored["format"], stored["provenance"]["config"]
-    except (KeyError, RecursionError, TypeError, json.JSONDecodeError):
+        files = tuple(map(dict, stored["provenance"].get("files", ())))
+    except (KeyError, RecursionError, TypeError, ValueError):
         return None
     if version != RESULTS_FORMAT:
         raise HepulimError(f"{path} has format {version}. It needs a later release of hepulim.")
-    return replace(from_mapping(config), file=str(path), folder=path.absolute().parent)
+    folder = path.absolute().parent
+    return replace(from_mapping(config), file=str(path), folder=folder, recorded_files=files)
 
 
 def _single_name(document: Document) -> str:
@@ -103,62 +105,6 @@ def _single_name(document: Document) -> str:
 def _line(problem: str) -> int:
     digits = problem.partition(", line ")[2].partition(":")[0]
     return int(digits) if digits.isdigit() else 0
-
-
-def _column_problems(config: model.Config, document: Document) -> list[str]:
-    columns = config.output.columns or [] if config.output else []
-    absent = [
-        name for name in columns if name in METHODS and name not in with_lambda(config.methods)
-    ]
-    place = document.place(("output", "columns"))
-    return [place.says(f"{name} is not computed. Add it to methods.") for name in absent]
-
-
-def _combination_problems(
-    config: model.Config, channels: list[Channel], document: Document
-) -> list[str]:
-    if not config.combine:
-        return []
-    problems = []
-    if config.systematics == "cousins_highland":
-        message = "cousins_highland is defined for single channels. Combine with bayesian."
-        problems.append(document.place(("systematics",)).says(message))
-    for channel in channels:
-        if not channel.factors:
-            message = "to be combined, a channel needs factors, such as its efficiency"
-            problems.append(channel.place.says(message))
-        shared = {factor.name for factor in channel.factors if factor.shared}
-        for name, factor in (config.factors or {}).items():
-            if factor.uncertainty and name not in shared:
-                message = (
-                    f"the top-level factor {name} is one uncertain quantity for all channels, so a "
-                    "combined channel cannot replace it. Scale it with a factor of another name."
-                )
-                problems.append(channel.place.says(message))
-    return problems
-
-
-def _correlation_warnings(config: model.Config, channels: list[Channel]) -> list[str]:
-    """A default that channels share is still a separate quantity in each."""
-    if not config.combine or len(channels) < 2:
-        return []
-    common = ["extrapolation_uncertainty"] if config.extrapolation_uncertainty else []
-    for channel in channels:
-        common += [
-            f"the background {background.name}"
-            for background in channel.backgrounds
-            if background.name in (config.backgrounds or {})
-            and not (
-                isinstance(background, SimulatedBackground)
-                and isinstance(background.events, Sample)
-            )
-            and getattr(background, "uncertainty", True)
-        ]
-    return [
-        f"The combination takes {what} as independent between channels; only top-level factors "
-        "are correlated."
-        for what in dict.fromkeys(common)
-    ]
 
 
 def _resolved(

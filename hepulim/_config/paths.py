@@ -43,6 +43,7 @@ def sources_of(pattern: str, tree: str | None, folder: Path) -> list[Source]:
     """The files that one entry of `files` names. A file's literal name beats any other reading."""
     if "\0" in pattern:
         raise HepulimError("a file name cannot hold a NUL character")
+    tree = tree and tree.strip("/")
     if pattern.startswith("file://"):
         pattern = unquote(pattern.removeprefix("file://"))
     if not os.path.lexists(folder / pattern) and is_url(url := expand_variables(pattern)):
@@ -64,6 +65,7 @@ def sources_of(pattern: str, tree: str | None, folder: Path) -> list[Source]:
 
 
 def _one_tree(suffix: str, tree: str | None) -> str:
+    suffix = suffix.strip("/")
     if tree not in (None, suffix):
         raise HepulimError(f"the file name says tree '{suffix}' but tree says '{tree}'. Give one.")
     return suffix

@@ -39,6 +39,9 @@ class SampleFinder:
                 seen = trees.setdefault(source.identity, set())
                 if seen and (source.tree is None or seen & {source.tree, None}):
                     repeated.append(without_secrets(source.location))
+                elif any(_uncycled(tree) == _uncycled(source.tree) for tree in seen):
+                    message = "two cycles of one tree hold the same events. Name one, without ';'."
+                    self.problems.append(self._document.place((*key, "files", index)).says(message))
                 else:
                     seen.add(source.tree)
                     sources.append(source)
@@ -55,3 +58,7 @@ class SampleFinder:
                 + (f":{source.tree}" if source.tree != section.get("tree") else "")
                 for source in sources
             ]
+
+
+def _uncycled(tree: str | None) -> str:
+    return (tree or "").partition(";")[0]

@@ -94,7 +94,7 @@ class _Reader:
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
-                value.append(self._node(item, depth + 1))
+                value.append(self._node(item, depth + 1, key))
         else:
             value = self._mapping(depth + 1)
         node = _Node(value, line, self._values - before)
@@ -129,8 +129,18 @@ class _Reader:
                 line,
                 "in double quotes YAML reads \\t, \\n and others as escapes. Use single quotes.",
             )
+        if key == "cut" and re.search(r"\n\s*-", self._text[start:end]):
+            self._note(
+                line,
+                "YAML joins the next line to this cut, as a subtraction. Start each cut of a list "
+                "with '- ' at the same indentation; to subtract, put the '-' at the end of a line.",
+            )
+        if event.anchor and not event.value:
+            self._note(line, f"YAML takes a leading '&' for an anchor. {_QUOTE_IT}.")
         if event.style:
             return str(event.value)
+        if event.value.count("(") > event.value.count(")") and self._text[end : end + 1] == ",":
+            self._note(line, f"inside [] or {{}}, YAML ends a value at a comma. {_QUOTE_IT}.")
         if key in _TEXT_KEYS and re.match(r" #[^\s#]", self._text[end : end + 3]):
             self._note(line, f"YAML drops the text from '#' on, as a comment. {_QUOTE_IT}.")
         return None if event.value in _NULLS else str(event.value)

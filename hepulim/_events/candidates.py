@@ -66,6 +66,8 @@ def settle(selection: Selection, grid: Grid, found: Candidates) -> tuple[Candida
         # Of an event with a candidate in the signal region, only a control region's count stays.
         found = found.take(~hidden | grid.control[found.cell])
 
+    if selection.blind and found.may_share_events and selection.choice is None:
+        incidents["unchosen"] = 1
     if any(np.isnan(values.sum()) for values in found.coordinates):
         nowhere = np.logical_or.reduce([np.isnan(values) for values in found.coordinates])
         incidents["nan"] = int(nowhere.sum())
@@ -98,7 +100,6 @@ def _choose(
     if selection.choice is None:
         if (undecided := visible & (sizes > 1) & (counted > 0)).any():
             raise _undecided(selection, found, starts[undecided.argmax()])
-        incidents["unchosen"] = int(selection.blind)
         return found, hidden, multiplicity, incidents
     if selection.choice.rule == "all":
         incidents["recounted"] = int(np.count_nonzero(visible & (counted > 1)))

@@ -11,9 +11,17 @@ from hepulim._events.tallies import Tally
 _INCIDENTS = {
     "nan": "Selected candidates with NaN in a region variable, which lie in no region: {}.",
     "undefined": (
-        "Entries in which the selection rests on an inf or NaN from an operation such as x/0 or "
-        "log(-1): {}. ROOT would invent a finite value there and may count otherwise. Guard the "
-        "operation, as in x != 0 && y/x > 1."
+        "Entries in which the selection rests on an inf or NaN, from an operation such as x/0 or "
+        "log(-1), or in a minimum or maximum: {}. ROOT may have a finite value there and count "
+        "otherwise. Guard the operation, as in x != 0 && y/x > 1."
+    ),
+    "out of range": (
+        "Entries dropped because a computed index is out of range: {}. ROOT may count them. "
+        "Guard the index, as in n > 0 && x[n-1] > 1, or write Alt$(x[n-1], default)."
+    ),
+    "weighted": (
+        "Entries for which a cut is a product other than 0 or 1: {}. Each counts once, whatever "
+        "the value. Data cannot be weighted; a simulated sample takes the key weight."
     ),
     "overruled": (
         "Entries dropped, as in ROOT, for lacking an element that only the other side of '||' or "

@@ -125,10 +125,7 @@ def _scattered(by_file: list[Candidates]) -> int:
 
 def _file_warnings(plan: Plan, sample: int) -> list[str]:
     trees = [plan.trees[index] for index in plan.order[sample]]
-    warnings = [
-        f"The define {name} hides the branch of that name."
-        for name in dict.fromkeys(n for tree in trees for own, n in tree.shadowed if own == sample)
-    ]
+    warnings = list(dict.fromkeys(r for tree in trees for own, r in tree.remarks if own == sample))
     empty = [without_secrets(tree.location) for tree in trees if not tree.entries]
     if empty and not trees[0].uses[0].selection.blind:
         warnings.append(f"Files with an empty tree: {len(empty)}, such as {empty[0]}.")

@@ -72,8 +72,8 @@ class RootFile:
             raise HepulimError(
                 f"{self.shown} holds several trees: {', '.join(self.trees)}. Name one as tree."
             )
-        name = self.trees[0] if wanted is None else wanted.strip("/")
-        if name.partition(";")[0] not in self.trees:
+        name = self.trees[0] if wanted is None else wanted
+        if name.partition(";")[0] not in self.trees or name not in self._directory:
             raise HepulimError(
                 f"no tree {quoted(name)} in {self.shown}. {suggestion(name, self.trees)}"
             )

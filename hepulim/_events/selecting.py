@@ -13,6 +13,7 @@ from hepulim._events.grid import Grid
 from hepulim._events.tallies import Tally
 from hepulim._expressions.columns import (
     MISSING,
+    OUT_OF_RANGE,
     OVERRULED,
     UNDEFINED,
     Array,
@@ -21,6 +22,8 @@ from hepulim._expressions.columns import (
     reduce_lists,
 )
 from hepulim._expressions.syntax import Expression
+
+_REPORTED = {"undefined": UNDEFINED, "overruled": OVERRULED, "out of range": OUT_OF_RANGE}
 
 
 def select(
@@ -124,10 +127,13 @@ def _bookkeeping(
     incidents = Counter[str]()
     if any(column.flags is not None for column in (*cuts, *variables)):
         everything = np.ones(len(variables[0].values), np.bool_)
-        at_stake = _all([everything, *(c.holds | c.flagged(UNDEFINED | OVERRULED) for c in cuts)])
-        for name, flag in (("undefined", UNDEFINED), ("overruled", OVERRULED)):
+        at_stake = _all([everything, *(c.holds | c.flagged(~MISSING) for c in cuts)])
+        for name, flag in _REPORTED.items():
             raised = functools.reduce(np.logical_or, (c.flagged(flag) for c in (*cuts, *variables)))
             incidents[name] = entries(per_entry(raised & at_stake))
+    for expression, cut in zip(selection.cuts, cuts, strict=True):
+        if expression.steps[-1].operation == "*":
+            incidents["weighted"] += entries(per_entry(cut.holds & (cut.values != 1)))
     return Tally(cutflow=np.array(flow), incidents=+incidents)
 
 

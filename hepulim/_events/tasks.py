@@ -72,8 +72,8 @@ class TreePlan:
     uses: tuple[Use, ...]
     chunks: tuple[tuple[int, int], ...]
     entries_per_task: int
-    shadowed: tuple[tuple[int, str], ...]
-    """Samples with a define that hides a branch, and its name."""
+    remarks: tuple[tuple[int, str], ...]
+    """Warnings about names, each with its sample."""
     summary: Summary | None = None
     """Of a tree so small that it was counted while it was open."""
 
@@ -143,12 +143,14 @@ class _Counter:
         is_small &= not self.program.needs_other_files
         # A run on no entries finds wrong types, and reads nothing.
         summary = self.count([(0, tree.entries if is_small else 0)])
-        shadowed = tuple(
-            (use.sample, name)
-            for use, scope in zip(self._uses, self._scopes, strict=True)
-            for name in scope.linked
-            if tree.has_branch(name)
-        )
+        remarks = []
+        for use, scope in zip(self._uses, self._scopes, strict=True):
+            hiding = filter(tree.has_branch, scope.linked)
+            notes = [
+                *scope.remarks,
+                *(f"The define {n} hides the branch of that name." for n in hiding),
+            ]
+            remarks += [(use.sample, note) for note in notes]
         plan = TreePlan(
             file.location,
             tree.name,
@@ -158,7 +160,7 @@ class _Counter:
             tuple(self._uses),
             (),
             tree.entries_per_task(self.program.branches),
-            shadowed,
+            tuple(remarks),
         )
         if is_small or not chunks:
             return replace(plan, summary=summary)

@@ -15,10 +15,11 @@ import xxhash
 
 from hepulim._config.paths import is_url
 from hepulim._errors import HepulimError, quoted
-from hepulim._events.arrays import members
+from hepulim._events.arrays import c_strings, members
 from hepulim._events.files import RootFile, reading
 
 CHUNK_BYTES = 4 * 2**20
+_UNREADABLE = "unreadable"
 
 Leaf = tuple[Any, tuple[str, ...]]
 """A branch, and the way down through its members."""
@@ -92,7 +93,17 @@ class Tree(abc.ABC):
         if matches:
             self._found[matches[0]] = self._leaves[matches[0]]
         elif inside := [full for full in self._leaves if full.startswith(f"{name}.")]:
-            raise HepulimError(f"{quoted(name)} is an object. Name a member, as in {inside[0]}.")
+            raise HepulimError(
+                f"{quoted(name)} is an object. Use a member instead, such as {inside[0]}."
+            )
+        elif (owner := name.partition(".")[0]) in self._leaves and self.type_of(
+            owner
+        ) == _UNREADABLE:
+            raise HepulimError(
+                f"uproot cannot read {quoted(owner)}. Write it split, or as plain branches."
+            )
+        elif name.startswith(f"{self.name}."):
+            return self.find(name.removeprefix(f"{self.name}."))
         return matches[0] if matches else None
 
     def _completions(self, name: str) -> list[str]:
@@ -113,7 +124,7 @@ class Tree(abc.ABC):
             array = functools.reduce(operator.getitem, path, self._array(branch, 0, 0))
             return str(ak.type(array).content)
         except Exception:  # noqa: BLE001 (whatever keeps uproot from interpreting it)
-            return "unreadable"
+            return _UNREADABLE
 
     def chunks(self, names: list[str]) -> list[tuple[int, int]]:
         """Ranges of entries that end where blocks end, so that none is inflated twice."""
@@ -175,6 +186,8 @@ class _TTree(Tree):
             return branch.array(entry_start=start, entry_stop=stop, library="np")
         if start == stop:  # uproot would inflate a basket for this
             return ak.Array(interpretation.awkward_form(branch.file).length_zero_array())
+        if [leaf.classname for leaf in branch.member("fLeaves")] == ["TLeafC"]:
+            return c_strings(branch, start, stop)
         return branch.array(entry_start=start, entry_stop=stop, library="ak")
 
     def _layout(self, branches: list[Any]) -> tuple[list[int], int]:

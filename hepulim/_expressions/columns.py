@@ -15,9 +15,11 @@ Array = NDArray[Any]
 MISSING = np.uint8(1)
 """Needs an element that the entry lacks. ROOT drops such entries, and so do we."""
 UNDEFINED = np.uint8(2)
-"""Rests on an inf or NaN made here, as by x/0, where ROOT would invent a finite value."""
+"""Rests on an inf or NaN where ROOT may have a finite value, as after x/0."""
 OVERRULED = np.uint8(4)
 """Missing only in a branch of `||` or `?:` that C would not have evaluated."""
+OUT_OF_RANGE = np.uint8(8)
+"""Missing because of a computed index, for which ROOT would go on with an arbitrary value."""
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,8 @@ def _function(operation: Callable[..., Any], *operands: Column) -> Column:
     finite = np.isfinite(values)
     if np.all(finite) or not operands:
         return derived(values, operands)
+    if operation in (np.minimum, np.maximum):  # ROOT's answer to a NaN depends on the order
+        return derived(values, operands, np.isnan(values) * UNDEFINED)
     made_here = functools.reduce(np.logical_and, map(np.isfinite, arguments), ~finite)
     return derived(values, operands, made_here * UNDEFINED)
 

@@ -87,6 +87,8 @@ class _Parser:
                 raise self._error(
                     token, "ambiguous: a chain with == or !=. Add parentheses, or use &&."
                 )
+            if token.kind[0] != first.kind[0]:
+                raise self._error(token, "ambiguous: a chain with both < and >. Use &&.")
             right = self._expression(_BINDING[token.kind] + 1)
             if {left.operator, right.operator} & {"<<", ">>"} and token.kind not in ("==", "!="):
                 raise self._error(

@@ -35,6 +35,8 @@ class Scope:
     first_entry: int = 0
     entries: int = 0
     linked: dict[str, int] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    """Those of the tree's aliases that were linked."""
 
 
 class Program:
@@ -42,7 +44,6 @@ class Program:
         self._tree = tree
         self._steps: list[tuple[Step, Expression]] = []
         self._slots: dict[tuple[object, ...], int] = {}
-        self._indexed: set[int] = set()
         self.problems: list[str] = []
         """One for each name that could not be linked."""
         self.needs_other_files = False
@@ -84,11 +85,14 @@ class Program:
             return leaf("branch", branch)
         if text := self._tree.aliases.get(name):
             alias = replace(parse(text), place=Place(self._tree.description, key=f"alias {name}"))
+            scope.remarks.extend(f"In the alias {name}: {remark}" for remark in alias.remarks)
             # The tree's aliases know nothing of the config's defines.
             bare = replace(scope, defines={}, linked={}) if scope.defines else scope
             return self._expand(f"alias {name}", alias, bare, within)
         if name in CONSTANTS:
             return leaf("literal", CONSTANTS[name])
+        if name.endswith("$"):
+            raise HepulimError(f"{name} is not supported. Use an index, or Sum$, Min$ or Max$.")
         hint = suggestion(name, [*scope.defines, *self._tree.aliases, *self._tree.names()])
         raise HepulimError(f"no branch {quoted(name)} in {self._tree.description}. {hint}")
 
@@ -102,14 +106,14 @@ class Program:
         return scope.linked[name]
 
     def _intern(self, step: Step, origin: Expression) -> int:
-        if step.operation == "Alt$" and step.arguments[0] not in self._indexed:
-            step = replace(step, operation="Alt$ without index")
+        if step.operation == "Alt$" and step.arguments[0] >= 0:
+            primary, _ = self._steps[step.arguments[0]]
+            if primary.operation == "index":
+                step = replace(step, arguments=(*step.arguments, primary.arguments[1]))
         key = (step.operation, step.arguments, repr(step.value))
         if key not in self._slots:
             self._slots[key] = len(self._steps)
             self._steps.append((step, origin))
-            if step.operation == "index" or self._indexed.intersection(step.arguments):
-                self._indexed.add(self._slots[key])
         return self._slots[key]
 
     def run(
@@ -138,6 +142,8 @@ def _apply(step: Step, operands: list[Column], start: int, stop: int) -> Column:
         return Column(np.asarray(step.value))
     if step.operation == "entry":
         return Column(np.arange(start, stop) + int(step.value or 0))
+    if step.operation == "index":  # a constant index stays one
+        return REDUCTIONS["index"](*operands)
     if step.operation in REDUCTIONS:
         return REDUCTIONS[step.operation](*(each.per_entry(stop - start) for each in operands))
     return OPERATORS[step.operation](*aligned(operands))

@@ -8,6 +8,7 @@ import numpy as np
 from hepulim._errors import HepulimError
 from hepulim._expressions.columns import (
     MISSING,
+    OUT_OF_RANGE,
     UNDEFINED,
     Array,
     Column,
@@ -35,7 +36,10 @@ def _reduce(operation: np.ufunc, column: Column, condition: Column | None = None
     values = column.doubles
     if kept is not None:
         values, totals = values[kept], _count(kept, totals)
-    return with_flags(reduce_lists(operation, values, totals), (), [flags])
+    result = reduce_lists(operation, values, totals)
+    # ROOT's extreme of a list with a NaN depends on where in the list that stands.
+    spoilt = None if operation is np.add else np.isnan(result) * UNDEFINED
+    return with_flags(result, (), [flags, spoilt])
 
 
 def _count(truths: Array, totals: Array) -> Array:
@@ -57,7 +61,11 @@ def _size(column: Column) -> Column:
     return Column(column.lengths[0])
 
 
-def _alternative(primary: Column, fallback: Column) -> Column:
+def _alternative(primary: Column, fallback: Column, index: Column | None = None) -> Column:
+    """`index` is the one that `primary` was picked by, if any."""
+    if primary.lengths and not (index and index.lengths):
+        # ROOT would pad it to the length of whatever else the expression holds.
+        raise HepulimError("Alt$ needs an element, as in Alt$(x[1], 0), not a whole collection")
     if primary.is_text != fallback.is_text:
         raise HepulimError("one argument of Alt$ is a string and the other a number")
     primary, fallback = aligned([primary, fallback])
@@ -65,13 +73,6 @@ def _alternative(primary: Column, fallback: Column) -> Column:
     own = [np.uint8(0) if each.flags is None else each.flags for each in (fallback, primary)]
     values = np.where(missing, fallback.values, primary.values)
     return with_flags(values, primary.lengths, [np.where(missing, *own)])
-
-
-def _whole_alternative(primary: Column, fallback: Column) -> Column:
-    """Alt$ of something without an index, which ROOT would pad to another collection's length."""
-    if primary.lengths:
-        raise HepulimError("Alt$ needs an element, as in Alt$(x[1], 0), not a whole collection")
-    return primary
 
 
 def _index(collection: Column, index: Column) -> Column:
@@ -95,7 +96,7 @@ def _index(collection: Column, index: Column) -> Column:
         return _inner_lists(collection, positions, present & ~index.flagged(MISSING), present)
     values = np.zeros(len(present), collection.values.dtype)
     values[present] = collection.values[positions]
-    flags = ~present * MISSING
+    flags = ~present * (MISSING | OUT_OF_RANGE if index.values.ndim else MISSING)
     if collection.flags is not None:
         flags[present] = collection.flags[positions]
     return derived(values, [index], flags)
@@ -126,6 +127,5 @@ REDUCTIONS: dict[str, Callable[..., Column]] = {
     "Length$": _length,
     "size": _size,
     "Alt$": _alternative,
-    "Alt$ without index": _whole_alternative,
     "index": _index,
 }

@@ -50,7 +50,13 @@ def find(
         analysis.output,
     )
     combined = _combine(analysis, modes, counted.shared if counted else {}) if modes else None
-    return Findings(results, combined, presentation, _provenance(analysis, counted))
+    provenance = _provenance(analysis, counted)
+    changed = [
+        f"{file['path']} has changed since the run that is redone here."
+        for file in provenance.get("files", ())
+        if analysis.recorded_files and file not in analysis.recorded_files
+    ]
+    return Findings(results, combined, (*analysis.warnings, *changed), presentation, provenance)
 
 
 def _count(
@@ -100,7 +106,7 @@ def _combine(
         )
     if not expected:
         warnings.append("A background is too large or too wide for a combined expected limit.")
-    return Combined(limits, expected.method if expected else None, (*warnings, *analysis.warnings))
+    return Combined(limits, expected.method if expected else None, tuple(warnings))
 
 
 def _provenance(analysis: Analysis, counted: "Counted | None") -> dict[str, Any]:

@@ -25,6 +25,7 @@ def findings_data(findings: Findings) -> dict[str, Any]:
         "format": RESULTS_FORMAT,
         "channels": {name: channel_data(each) for name, each in findings.channels.items()},
         "combined": combined,
+        "warnings": list(findings.general_warnings),
         "provenance": dict(findings.provenance),
     }
 
