@@ -1,0 +1,35 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real ROOT files, which are not part of the repository."""
+    folder = os.environ.get("HEPULIM_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("HEPULIM_TEST_DATA does not name a folder")
+    return Path(folder).absolute()
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def small_slices(monkeypatch):
+    """Makes a few hundred entries cross many slices, chunks and tasks."""
+    monkeypatch.setattr("hepulim._events.tasks.SLICE_ENTRIES", 7)
+    monkeypatch.setattr("hepulim._events.trees.CHUNK_BYTES", 100)

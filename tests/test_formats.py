@@ -1,0 +1,121 @@
+"""Figures, HEPData, CSV, Markdown and HTML."""
+
+import csv
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+import yaml
+from support import AXIS, COUNTS, contents, write_tree
+
+import hepulim
+from hepulim._report.figures import distribution
+
+Y = AXIS | {"variable": "y"}
+
+
+def on_uniform_events(events, **keys):
+    x, y = np.random.default_rng(4).uniform(0, 10, (2, events))
+    return x, hepulim.run(
+        {"data": {"files": write_tree("t.root", {"x": x, "y": y}, basket=1000)}} | keys
+    )
+
+
+def test_the_spectrum_shows_the_counts_with_poisson_errors():
+    x, result = on_uniform_events(40, regions=[AXIS])
+    found = result.channels["config"]
+    (axes,) = distribution.draw(found).axes
+    points, _, (bars,) = axes.containers[0]
+    assert (
+        points.get_ydata().tolist() == np.histogram(x, found.events.histogram.edges[0])[0].tolist()
+    )
+    assert [text.get_text() for text in axes.texts] == [
+        str(n) for n in np.histogram(x, [2, 4, 6, 8])[0][[1, 0, 2]]
+    ]
+    garwood = {
+        0: (0, 1.841),
+        1: (0.173, 3.300),
+        2: (0.708, 4.638),
+        3: (1.367, 5.918),
+    }  # Gehrels (1986)
+    shown = [
+        (n, bar[:, 1])
+        for n, bar in zip(points.get_ydata(), bars.get_segments(), strict=True)
+        if n < 4
+    ]
+    assert shown
+    assert all(ends == pytest.approx(garwood[n], abs=1e-3) for n, ends in shown)
+
+
+@pytest.mark.parametrize(("events", "is_density"), [(300, False), (20_000, True)])
+def test_the_plane_becomes_a_density_with_many_events(events, is_density):
+    _, result = on_uniform_events(events, regions=[AXIS, Y])
+    found = result.channels["config"]
+    axes = distribution.draw(found).axes[0]
+    assert (found.events.histogram.points is None, bool(axes.collections)) == (
+        is_density,
+        is_density,
+    )
+    assert (
+        sum(int(text.get_text()) for text in axes.texts)
+        == found.observed + found.sideband + found.corner
+    )
+
+
+def test_figures_survive_any_label_and_leave_matplotlib_alone():
+    before = dict(mpl.rcParams)
+    axis = AXIS | {"label": r"$\mbox{m} \varGamma \le 3$ 日本 \$"}
+    _, result = on_uniform_events(
+        20, regions=[axis], title="a_b 5$ " + "long " * 40, channels={"../a/b": {"label": r"5$ \x"}}
+    )
+    result.write("out")
+    stems = ("summary", "distribution_a_b", "curve_a_b")
+    assert {f"{stem}.{kind}" for stem in stems for kind in ("pdf", "png")} <= set(contents("out"))
+    assert dict(mpl.rcParams) == before
+
+
+SEVERAL = {
+    "combine": True,
+    "cl": [0.9, 0.95],
+    "methods": ["rolke"],
+    "factors": {"n": 1000},
+    "channels": {
+        "=cmd|x": COUNTS,
+        "2016-2018": {"counts": {"observed": 0}, "backgrounds": {"none": {"value": 0}}},
+        "<b>*no*</b>": {
+            "counts": {"observed": 9, "sideband": [1, 0], "corner": 0},
+            "alpha": [1, 2],
+            "beta": 1,
+        },
+    },
+}
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
+@pytest.mark.parametrize("blind", [False, True])
+def test_hepdata_passes_the_validator(blind):
+    from hepdata_validator.full_submission_validator import FullSubmissionValidator
+
+    hepulim.run(SEVERAL | {"blind": blind, "output": {"formats": "hepdata"}}).write("out")
+    validator = FullSubmissionValidator(autoload_remote_schemas=False)
+    is_valid = validator.validate(directory="out/hepdata")
+    assert is_valid, [m.message for messages in validator.get_messages().values() for m in messages]
+    first = yaml.safe_load(Path("out/hepdata/limits.yaml").read_text(encoding="utf-8"))[
+        "dependent_variables"
+    ][0]
+    assert first["values"][0]["value"] == pytest.approx(3.960163)
+
+
+def test_names_stay_text_in_csv_markdown_and_html():
+    result = hepulim.run(SEVERAL | {"output": {"formats": ["csv", "markdown"]}})
+    result.write("out")
+    rows = list(csv.DictReader(Path("out/limits.csv").read_text().splitlines()))
+    assert [row["name"] for row in rows[::2]] == ["'=cmd|x", "2016-2018", "<b>*no*</b>", "combined"]
+    assert float(rows[0]["rate"]) == pytest.approx(3.960163e-3)
+    markdown = Path("out/limits.md").read_text(encoding="utf-8")
+    assert r"| =cmd\|x |" in markdown
+    assert r"| \<b\>\*no\*\</b\> |" in markdown
+    html = result._repr_html_()
+    assert "<td>&lt;b&gt;*no*&lt;/b&gt;</td>" in html
+    assert "<td>3.96</td>" in html
