@@ -3,7 +3,7 @@
 Usage: python benchmarks/speed.py [JOB...]      (needs ROOT: pip install root==0.1a12)
 
 The input, about 4 GB, is written to benchmarks/input on first use. Times are of whole
-processes, each the median of several runs; memory is the peak of the largest process.
+processes, the median of five runs; memory is the peak of the largest process.
 """
 
 import json
@@ -17,7 +17,7 @@ import time
 import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -45,29 +45,24 @@ class Timing:
     counts: list[int]
 
 
-def measure(*arguments: object) -> tuple[float, float, str]:
-    times, peaks = [], []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        command = [sys.executable, "-W", "ignore", *map(str, arguments)]
-        with subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        ) as process:
-            assert process.stdout
-            output = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"{command[:6]} failed: {output}")
-        times.append(time.perf_counter() - start)
-        peaks.append(usage.ru_maxrss / 1024)
-    return statistics.median(times), max(peaks), output
+def execute(*arguments: object) -> tuple[float, float, str]:
+    """A Python process's seconds, peak memory and output."""
+    command = [sys.executable, "-W", "ignore", *map(str, arguments)]
+    start = time.perf_counter()
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{command[:6]} failed: {output}")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024, output
 
 
 def files(name: str) -> list[Path]:
     if not (INPUT / name).exists():
-        subprocess.run(
-            [sys.executable, "-W", "ignore", HERE / "generate.py", INPUT, name], check=True
-        )
+        execute(HERE / "generate.py", INPUT, name)
     return sorted((INPUT / name).glob("*.root"))
 
 
@@ -75,7 +70,6 @@ def is_jagged(name: str) -> bool:
     return name in ("jagged", "rntuple")
 
 
-@cache
 def ours(name: str, channels: int = 1) -> Timing:
     config: dict[str, Any] = {
         "data": {"files": str(files(name)[0].with_name("*.root"))},
@@ -86,7 +80,7 @@ def ours(name: str, channels: int = 1) -> Timing:
     }
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "job.yaml").write_text(json.dumps(config))
-        seconds, peak, _ = measure("-m", "hepulim", "run", Path(folder, "job.yaml"), "--quiet")
+        seconds, peak, _ = execute("-m", "hepulim", "run", Path(folder, "job.yaml"), "--quiet")
         found = json.loads(Path(folder, "results/results.json").read_text())["channels"]["0"]
     counts = [found[key] for key in ("observed", "sideband", "corner") if found[key] is not None]
     return Timing(seconds, peak, counts)
@@ -94,47 +88,51 @@ def ours(name: str, channels: int = 1) -> Timing:
 
 def peer(script: str, name: str) -> Timing:
     selection = "jagged" if is_jagged(name) else "flat"
-    seconds, peak, output = measure(HERE / "peers" / f"{script}.py", selection, *files(name))
-    timing = Timing(seconds, peak, [int(word) for word in output.split()])
-    if timing.counts != ours(name).counts:
-        raise SystemExit(f"{name}: {script} counts {timing.counts}, hepulim {ours(name).counts}")
-    return timing
+    seconds, peak, output = execute(HERE / "peers" / f"{script}.py", selection, *files(name))
+    return Timing(seconds, peak, [int(word) for word in output.split()])
 
 
 def row(*cells: str) -> None:
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def report(job: str, timing: Timing, other_name: str, other: Timing) -> None:
-    mine, theirs = (f"{t.seconds:.2f} s, {t.mebibytes:.0f} MiB" for t in (timing, other))
-    row(job, mine, other_name, theirs, f"{other.seconds / timing.seconds:.2f}")
+def compare(name: str, other_name: str, other: Callable[[], Timing], same: bool = True) -> None:
+    """The two take turns, so that a drift in the machine's speed hits both alike."""
+    pairs = [(ours(name), other()) for _ in range(REPEATS)]
+    for mine, theirs in pairs:
+        if same and mine.counts != theirs.counts:
+            raise SystemExit(f"{name}: {other_name} counts {theirs.counts}, hepulim {mine.counts}")
+    first, second = (
+        f"{statistics.median(t.seconds for t in side):.2f} s, "
+        f"{max(t.mebibytes for t in side):.0f} MiB"
+        for side in zip(*pairs, strict=True)
+    )
+    ratio = statistics.median(theirs.seconds / mine.seconds for mine, theirs in pairs)
+    row(name, first, other_name, second, f"{ratio:.1f}")
 
 
 def against_rdataframe(name: str) -> None:
-    report(name, ours(name), "RDataFrame", peer("rdataframe", name))
+    compare(name, "RDataFrame", partial(peer, "rdataframe", name))
 
 
 def flat() -> None:
     against_rdataframe("flat")
-    report("flat", ours("flat"), "plain uproot", peer("plain_uproot", "flat"))
+    compare("flat", "plain uproot", partial(peer, "plain_uproot", "flat"))
 
 
 def flat_x10() -> None:
     against_rdataframe("flat_x10")
-    report("flat", ours("flat"), "hepulim, flat_x10", ours("flat_x10"))
+    compare("flat", "hepulim, ten times the entries", partial(ours, "flat_x10"), same=False)
 
 
 def ten_channels() -> None:
-    if ours("flat", 10).counts != ours("flat").counts:
-        raise SystemExit("a channel's counts depend on the other channels")
-    report("flat", ours("flat"), "hepulim, ten channels", ours("flat", 10))
+    compare("flat", "hepulim, ten channels", partial(ours, "flat", 10))
 
 
 def limits() -> None:
     from hepulim import upper_limit
 
-    command = [sys.executable, "-W", "ignore", str(HERE / "peers" / "roostats.py")]
-    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    _, _, output = execute(HERE / "peers" / "roostats.py")
     theirs = [map(float, line.split()[1:]) for line in output.splitlines() if line[:6] == "result"]
     for name, (value, seconds), corner, beta in zip(
         ("1D", "2D"), theirs, (0, 4), (0, 0.25), strict=True
@@ -154,7 +152,13 @@ def limits() -> None:
         sideband, corners = (3 * 10**6, 2 * 10**6) if beta else (2 * 10**6, 0)
         large = partial(upper_limit, 10**6, sideband, 0.5, corner=corners, beta=beta)
         each = min(timeit.repeat(large, number=1, repeat=REPEATS))
-        row("at 10⁶ events", f"{each * 1e3:.0f} ms", "the same", peer_time, f"{seconds / each:.0f}")
+        row(
+            f"{name} at 10⁶ events",
+            f"{each * 1e3:.0f} ms",
+            "RooStats, 2 events",
+            peer_time,
+            f"{seconds / each:.0f}",
+        )
 
 
 JOBS: dict[str, Callable[[], None]] = {

@@ -133,3 +133,8 @@ def entries(findings: Findings) -> list[tuple[str, ChannelResult | None, tuple[L
         (channel.label, channel, channel.limits) for channel in findings.channels.values()
     ]
     return rows + ([("Combined", None, findings.combined.limits)] if findings.combined else [])
+
+
+def has_rates(findings: Findings) -> bool:
+    """Whether every row has a rate, so that rows can be compared by it."""
+    return all(channel.factors for channel in findings.channels.values())

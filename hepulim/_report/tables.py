@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 from hepulim._labels import literal
 from hepulim._numbers import percent
@@ -13,21 +13,20 @@ from hepulim._report.columns import (
     LimitColumns,
     applying,
     channel_column,
-    count_cell,
     entries,
+    has_rates,
 )
+from hepulim._report.region_rows import region_rows
 from hepulim._report.table import NOTHING, Cell, Column, Number, Table
-from hepulim._results import ChannelResult, Findings
+from hepulim._results import Findings
 from hepulim._stats.methods import METHODS
-
-if TYPE_CHECKING:
-    from hepulim._config.geometry import Axis
 
 _MEANINGS = {
     "background": r"$N_\mathrm{bg}$ is the background estimate",
     "lambda": r"$\lambda$ is the limit in signal events, including the background's uncertainty",
     "lambda0": r"$\lambda_0$ takes the background as exact",
     "expected": r"$\lambda_\mathrm{exp}$ is the median limit without signal",
+    "expected_rate": "Exp. is the median rate limit expected without signal",
 }
 
 
@@ -49,6 +48,8 @@ def limits_table(findings: Findings) -> Table:
     for index, cl in enumerate(style.cls):
         for name in (name for name in names if name not in (*CHANNEL_COLUMNS, "channel")):
             column = limit_columns.column(name, [own[index] for own in limits], level(cl))
+            if name == "expected_rate" and "rate" in shown:  # whose heading gives the unit
+                column = replace(column, heading="Exp.")
             columns += (found := applying([column]))
             shown |= {name} if found else set()
     columns = columns or [Column("Channel", labels, is_prose=True)]
@@ -61,7 +62,9 @@ def limits_table(findings: Findings) -> Table:
 def _default_columns(findings: Findings) -> list[str]:
     style = findings.presentation
     counts = ["channel", "observed", "sideband", "corner", "background", "efficiency"]
-    return [*counts, *style.methods, "expected", "expected_rate" if style.blind else "rate"]
+    if style.blind:
+        return [*counts, "expected", "expected_rate"]
+    return [*counts, *style.methods, "rate", "expected_rate" if has_rates(findings) else "expected"]
 
 
 def _limits_caption(findings: Findings, shown: set[str]) -> str:
@@ -123,7 +126,7 @@ def _companion(
 def expected_table(findings: Findings) -> Table | None:
     """As rates where every channel has factors, and else in events."""
     shown = LimitColumns(findings)
-    as_rates = all(channel.factors for channel in findings.channels.values())
+    as_rates = has_rates(findings)
     cell = shown.rate if as_rates else shown.events
     blocks = [
         (
@@ -148,51 +151,11 @@ def regions_table(findings: Findings) -> Table | None:
     axes = [axis for channel in channels if channel.events for axis in channel.events.regions.axes]
     labels = list(dict.fromkeys(axis.label for axis in axes))
     shared = labels if len(labels) <= 2 else []
-    blocks = [(channel.label, _region_rows(channel, shared)) for channel in channels]
+    blocks = [(channel.label, region_rows(channel, shared)) for channel in channels]
     caption = "The regions, their events, and their scales to the signal region."
     extents = shared or ["Extent"]
     headings = ["Region", *extents, "Events", "Scale"]
     return _companion(findings, "regions", caption, headings, blocks, ["Region", *extents])
-
-
-def _windows(axis: "Axis", windows: Sequence[tuple[float, float]]) -> str:
-    """With as many decimals as the axis's most precise edge."""
-    decimals = max(len(f"{edge:.10g}".partition(".")[2]) for edge in axis.edges)
-    form = ".10g" if any("e" in f"{edge:.10g}" for edge in axis.edges) else f".{decimals}f"
-    return ", ".join(f"$[{low:{form}}, {high:{form}})$" for low, high in windows)
-
-
-def _region_rows(channel: ChannelResult, headings: list[str]) -> list[list[Cell]]:
-    axes = channel.events.regions.axes if channel.events else ()
-
-    def extent(*windows: Sequence[tuple[float, float]]) -> list[str]:
-        spans = [(a.label, _windows(a, own)) for a, own in zip(axes, windows, strict=False)]
-        if not headings:
-            return ["; ".join(f"{label}: {span}" for label, span in spans)]
-        return ["; ".join(span for label, span in spans if label == each) for each in headings]
-
-    def scale(symbol: str, value: float) -> str:
-        return f"${symbol} = {rounding.ratio(value)}$"
-
-    signal = [[axis.signal] for axis in axes]
-    rows: list[list[Cell]] = [["Signal", *extent(*signal), count_cell(channel.observed), ""]]
-    alphas = channel.alpha if isinstance(channel.alpha, tuple) else (channel.alpha,) * 2
-    symbols = (r"\alpha_x", r"\alpha_y") if isinstance(channel.alpha, tuple) else (r"\alpha",) * 2
-    if channel.events:
-        regions = channel.events.regions
-        for i in regions.banded:
-            boxes = zip(regions.boxes, channel.events.boxes, strict=True)
-            count = sum(n or 0 for box, n in boxes if (box.kind, box.axis) == ("sideband", i))
-            where = extent(*signal[:i], axes[i].sidebands, *signal[i + 1 :])
-            rows.append(["Sidebands", *where, count_cell(count), scale(symbols[i], alphas[i] or 0)])
-    elif channel.sideband is not None:
-        counts = channel.sideband if isinstance(channel.sideband, tuple) else (channel.sideband,)
-        for count, symbol, alpha in zip(counts, symbols, alphas, strict=False):
-            rows.append(["Sidebands", *extent(), count_cell(count), scale(symbol, alpha or 0)])
-    if channel.beta:
-        where = extent(*(axis.corners for axis in axes))
-        rows.append(["Corners", *where, count_cell(channel.corner), scale(r"\beta", channel.beta)])
-    return rows
 
 
 def factors_table(findings: Findings) -> Table | None:

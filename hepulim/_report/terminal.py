@@ -12,6 +12,7 @@ from hepulim._report.columns import (
     applying,
     channel_column,
     entries,
+    has_rates,
 )
 from hepulim._report.table import NOTHING, Column
 from hepulim._report.tables import cutflow_table, factors_table, limits_table, two_sided_note
@@ -67,7 +68,7 @@ def _limit_columns(findings: Findings) -> list[Column]:
         Column("C.L.", [f"{percent(limit.cl)}%" for limit in limits]),
         *(shown.column(name, limits) for name in (*findings.presentation.methods, "rate")),
     ]
-    if all(limit.expected_rate for limit in limits):
+    if has_rates(findings):
         bands = [_band(limit.expected_rate, shown, as_rate=True) for limit in limits]
         return [*columns, Column(f"Expected {shown.rate_heading} (±1σ)", bands)]
     bands = [_band(limit.expected, shown, as_rate=False) for limit in limits]

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from hepulim._report.columns import LimitColumns, entries
+from hepulim._report.columns import LimitColumns, entries, has_rates
 from hepulim._report.figures.canvas import canvas, legend, name_axes, shown
 from hepulim._report.tables import level
 from hepulim._results import Findings
@@ -14,7 +14,7 @@ _TALLEST = 40.0
 
 def draw(findings: Findings) -> Figure:
     style, columns, rows = findings.presentation, LimitColumns(findings), entries(findings)
-    as_rates = all(channel.factors for channel in findings.channels.values())
+    as_rates = has_rates(findings)
     unit = 10.0**columns.exponent if as_rates else 1.0
     figure, axes = canvas(height=min(1.9 + 0.4 * len(rows), _TALLEST))
     ends = []
