@@ -28,8 +28,10 @@ def label(value: object) -> str:
     """The text on one line, checked to be safe to typeset."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise HepulimError("expected text. Put it in single quotes if it starts with { or [.")
-    text = unicodedata.normalize("NFC", " ".join(str(value).split()))
-    if len(text) > MAX_LENGTH:
+    # Invisible joiners and direction marks come along with pasted text.
+    visible = "".join(c for c in str(value) if unicodedata.category(c) != "Cf")
+    text = unicodedata.normalize("NFC", " ".join(visible.split()))
+    if len(str(value)) > MAX_LENGTH:
         raise HepulimError(f"this text exceeds the limit of {MAX_LENGTH} characters")
     if "\t" in str(value).strip() or not text.isprintable():
         raise HepulimError(

@@ -29,6 +29,10 @@ def test_limit_prints_a_channel_object():
     assert values == pytest.approx([0.9, 4.44, 4.45, 0.95, 5.41, 5.43], abs=0.006)  # Table 3
 
 
+def test_a_significance_level_in_place_of_the_confidence_level_is_questioned():
+    assert "Did you mean 95%?" in succeeds(*LIMIT, "--cl", 0.05).stderr
+
+
 def test_lambda_is_always_computed():
     (limit,) = json.loads(succeeds(*LIMIT, "--method", "lambdaG", "--json").stdout)["limits"]
     assert {"lambda", "lambdaG"} == {key for key in limit if key.startswith("lambda")}
@@ -80,6 +84,7 @@ def test_a_rows_own_scale_comes_before_the_option():
         ("observed,sideband,corner\n2,4,4", "needs beta"),
         ("observed,sideband,cornr\n2,4,4", "Did you mean 'corner'"),
         ("observed,sideband,N_ob\n2,4,4", "two columns"),
+        ("name,observed,sideband,alpha\na,2,4,1\nb,1,1,1\nTotal,3,5,2", "line 4: this row sums"),
         ("a,b\n2,4", "no header row"),
         ("observed,sideband\n", "rows of counts"),
     ],

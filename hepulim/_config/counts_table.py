@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -72,6 +73,13 @@ def read_counts(path: Path, alpha: float | None, beta: float | None) -> list[Cha
         except HepulimError as error:
             problems.append(str(error))
     refuse_all(problems)
+    *above, last = channels
+    if (
+        len(above) > 1
+        and math.isclose(last.alphas[0], sum(each.alphas[0] for each in above))
+        and re.match("total|sum", last.name.lower())
+    ):
+        raise HepulimError(last.place.says("this row sums alpha too. Remove it, or correct it."))
     return channels
 
 

@@ -75,7 +75,9 @@ def count_samples(
             tally += rest
             if sample in compared:
                 events[number] = _event_ids(chosen.take(grid.counted[chosen.cell]))
-        censuses[sample] = census_of(sample.selection, tally, _file_warnings(plan, number))
+        censuses[sample] = census_of(
+            sample.selection, tally, _file_warnings(plan, number, sample.selection.blind)
+        )
     for ours, theirs in itertools.combinations(events, 2):
         names = [[e.text for e in samples[each].selection.event_id] for each in (ours, theirs)]
         if names[0] == names[1] and set(plan.order[ours]) & set(plan.order[theirs]):
@@ -123,11 +125,11 @@ def _scattered(by_file: list[Candidates]) -> int:
     return sum(map(len, distinct)) - sum(continued) - len(np.unique(np.concatenate(distinct)))
 
 
-def _file_warnings(plan: Plan, sample: int) -> list[str]:
+def _file_warnings(plan: Plan, sample: int, blind: bool) -> list[str]:
     trees = [plan.trees[index] for index in plan.order[sample]]
     warnings = list(dict.fromkeys(r for tree in trees for own, r in tree.remarks if own == sample))
     empty = [without_secrets(tree.location) for tree in trees if not tree.entries]
-    if empty and not trees[0].uses[0].selection.blind:
+    if empty and not blind:
         warnings.append(f"Files with an empty tree: {len(empty)}, such as {empty[0]}.")
     seen: dict[tuple[str, str, int], tasks.TreePlan] = {}
     for tree in trees:

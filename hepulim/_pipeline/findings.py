@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from hepulim._config.analysis import Analysis, Sample
+from hepulim._numbers import percent
 from hepulim._pipeline.assumptions import THREE_SIGMA
 from hepulim._pipeline.limits import channel_result
 from hepulim._pipeline.measurement import Measurement, measurement_of
@@ -56,7 +57,13 @@ def find(
         for file in provenance.get("files", ())
         if analysis.recorded_files and file not in analysis.recorded_files
     ]
-    return Findings(results, combined, (*analysis.warnings, *changed), presentation, provenance)
+    unusual = [
+        f"A confidence level of {percent(cl)}% is unusual. Did you mean {percent(1 - cl)}%?"
+        for cl in analysis.cls
+        if cl < 0.5
+    ]
+    warnings = (*analysis.warnings, *changed, *unusual)
+    return Findings(results, combined, warnings, presentation, provenance)
 
 
 def _count(
