@@ -46,7 +46,7 @@ def latex_table(table: Table) -> str:
             lines += [r"\addtocounter{table}{-1}", r"\caption[]{Continued.}"]
         else:
             lines += [rf"\caption{{{latex(table.caption)}}}", rf"\label{{{table.reference}}}"]
-        lines.append(rf"\smallskip{style.size}\setlength{{\tabcolsep}}{{{style.gap / 2:g}em}}")
+        lines.append(rf"\medskip{style.size}\setlength{{\tabcolsep}}{{{style.gap / 2:g}em}}")
         for index, (panel, rows) in enumerate(page):
             lines += [r"\par\medskip"] * (index > 0) + _tabular(panel, rows, table.rules)
         lines.append(rf"\end{{{environment}}}")

@@ -1,5 +1,6 @@
 """The selected events, with the regions and their counts."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from hepulim._report.figures.canvas import BLUE, GREY, RED, canvas, legend, name_axes
@@ -29,14 +31,21 @@ def draw(channel: ChannelResult) -> Figure:
     histogram, labels = events.histogram, [axis.label for axis in events.regions.axes]
     figure, axes = canvas(height=4.2 if len(labels) == 1 else 5.0)
     axes.set_xlim(histogram.edges[0][0], histogram.edges[0][-1])
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     if len(labels) == 1:
         _spectrum(axes, events, histogram)
-        labels.append(f"Events / {histogram.edges[0][1] - histogram.edges[0][0]:.3g}")
+        labels.append(_per_bin(labels[0], histogram.edges[0][1] - histogram.edges[0][0]))
     else:
         _plane(figure, axes, events, histogram)
     name_axes(axes, labels[0], labels[1], channel.label)
     legend(figure, axes, 4, columnspacing=1.2)
     return figure
+
+
+def _per_bin(label: str, width: float) -> str:
+    """With the unit that the label ends in, if it has one in brackets."""
+    unit = re.search(r" \[([^\[\]$]+)\]$", label)
+    return f"Events / {width:.3g} {unit[1]}" if unit else f"Events per bin of {width:.3g}"
 
 
 def _spectrum(axes: Axes, events: Events, histogram: Histogram) -> None:
@@ -79,7 +88,7 @@ def _spectrum(axes: Axes, events: Events, histogram: Histogram) -> None:
 
 def _plane(figure: Figure, axes: Axes, events: Events, histogram: Histogram) -> None:
     if histogram.points is None:
-        greys = ListedColormap(colormaps["Greys"](np.linspace(0, 0.7, 128)))
+        greys = ListedColormap(colormaps["Greys"](np.linspace(0, 0.45, 128)))
         mesh = axes.pcolormesh(
             *histogram.edges, histogram.counts.T, cmap=greys, vmin=0, rasterized=True
         )
@@ -102,6 +111,8 @@ def _plane(figure: Figure, axes: Axes, events: Events, histogram: Histogram) -> 
         patch = Rectangle(
             (left, bottom), right - left, top - bottom, linewidth=1.6, **face, **_STYLES[box.kind]
         )
+        if histogram.points is None and count is not None:
+            patch.set_path_effects([withStroke(linewidth=3.2, foreground="white")])
         axes.add_patch(patch).set_zorder(3 if box.kind == "signal" else 2)
         is_right, is_top = _emptiest_corner(box.windows, histogram.points)
         axes.annotate(
