@@ -89,7 +89,7 @@ def _one_limit(
         (_checked("sideband", _numbers.count, sideband),),
         (_checked("alpha", _numbers.ratio, alpha),),
         _checked("corner", _numbers.count, corner),
-        _checked("beta", _numbers.non_negative, beta) and _checked("beta", _numbers.ratio, beta),
+        0.0 if beta == 0 else _checked("beta", _numbers.ratio, beta),
     )
     if sidebands.corner and not sidebands.beta:
         raise HepulimError("a corner count needs beta, the scale of the corner bands")

@@ -18,6 +18,12 @@ class MethodFailure(HepulimError):
     """A comparison method gave no trustworthy number. A run reports it and goes on."""
 
 
+class _Located(str):
+    """A message that knows its line, so that several can be put in order."""
+
+    line: int
+
+
 @dataclass(frozen=True)
 class Place:
     """Where a value stands in the user's input."""
@@ -29,7 +35,9 @@ class Place:
     def says(self, message: str) -> str:
         """The message, with this place in front."""
         where = f"{self.file}, line {self.line}" if self.line else self.file
-        return ": ".join(part for part in (where, self.key, message) if part)
+        located = _Located(": ".join(part for part in (where, self.key, message) if part))
+        located.line = self.line or 0
+        return located
 
 
 def refuse_all(problems: Iterable[str]) -> None:

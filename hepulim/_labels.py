@@ -151,7 +151,8 @@ class _MathReader:
             del self._tokens[-len(words[0]) :]
             return Math(name + words[0], words[1])
         if name not in _COMMANDS:
-            raise self._error(f"{name} is not allowed in a label. {suggestion(name, _COMMANDS)}")
+            hint = suggestion(symbols.STAND_INS.get(name, name), _COMMANDS)
+            raise self._error(f"{name} is not allowed in a label. {hint}")
         first = self._argument(name, depth)
         if name == "\\frac":
             second = self._argument(name, depth)

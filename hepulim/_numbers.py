@@ -102,3 +102,10 @@ def confidence_level(value: object) -> float:
 def percent(fraction: float) -> str:
     """`90` for 0.9 and `99.9999` for 0.999999."""
     return f"{fraction * 100:.13g}"
+
+
+def too_uncertain(uncertainty: float, value: float) -> str:
+    return (
+        f"a bare uncertainty is absolute, and {uncertainty:g} is too large for a value of "
+        f"{value:.4g}. Did you mean {uncertainty:g}%?"
+    )

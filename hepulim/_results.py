@@ -30,6 +30,8 @@ class Limit:
     verdict: "Verdict | None" = None
 
     def __getitem__(self, method: str) -> float | None:
+        if method not in self.intervals:
+            raise KeyError(f"{method} is not among the methods computed here: {[*self.intervals]}")
         interval = self.intervals[method]
         return interval.upper if interval else None
 

@@ -40,6 +40,8 @@ ACCENTS = {
     "\\dot": "\u0307",
     "\\vec": "\u20d7",
 }
+STAND_INS = {"\\mathscr": "\\mathcal", "\\bm": "\\boldsymbol", "\\operatorname": "\\mathrm"}
+"""What to suggest for common commands that are not allowed."""
 
 SUPERSCRIPTS = dict(zip("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", strict=True))
 SUBSCRIPTS = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))

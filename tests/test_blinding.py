@@ -143,3 +143,4 @@ def test_one_channels_sidebands_must_not_show_anothers_signal_region():
         hepulim.run(config | {"channels": {"a": {}, "b": shifted}})
     result = hepulim.run(config | {"channels": {"a": {}, "b": shifted | {"cut": "q > 0"}}})
     assert "overlap the blind signal region" in result.warnings[-1]
+    assert result.channels["b"].events.cutflow is None

@@ -59,7 +59,7 @@ def test_bad_options_are_refused(options, message):
         "observed,sideband,alpha\n2,4,0.5\n1,0,1/2\n",
         "My counts;;\n\nOBSERVED;Sideband;Alpha\r\n2;4;0,5\r\n;;\r\n1,0;0;0,5\r\n",
         "sep=;\nN_ob;N_sb;α\n2;4;50%\n1;0;½",
-        "The observed and sideband counts\n$N_{ob}$\tN_sb\talpha\tnotes\n"
+        "The observed and sideband counts\n$N_{ob}$\tN_sb\talpha\ttheta\n"
         + "2\t4\t0.5\tfine\n# a remark\n1\t0\t.5\n",
         'name, observed, sideband, corner, alpha,\n"a, b", 2, 4, , "0,5",\n#2, 1, 0, , 5e-1,',
     ],

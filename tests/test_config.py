@@ -83,9 +83,9 @@ def test_defaults_reach_the_channels_that_can_use_them():
     assert [[f.value for f in c.factors] for c in channels][:2] == [[2, 3], [2, 5]]
 
 
-def test_a_default_that_every_channel_replaces_is_reported():
+def test_a_default_that_a_channel_drops_is_reported():
     result = hepulim.run(saved(ON_FILE + "cut: z > 0\nchannels: {a: {cut: x > 0}}"))
-    assert "No channel uses the top-level cut" in result.warnings[0]
+    assert "cut of the channel a replaces the top-level one" in result.warnings[0]
 
 
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(
@@ -143,6 +143,7 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(
         (CLEAN + "channels: {a: {cl: 95}}", "cl belongs at the top level"),
         (CLEAN + "blind: maybe", "true or false"),
         (CLEAN + "output: {columns: [cls]}", "Add it to methods"),
+        (CLEAN + "output: {columns: [rate]}", "rate needs factors"),
         ("", "hepulim init"),
         ("- a list", "expected keys"),
         pytest.param(BOMB, "limit of 100,000 values", id="aliases"),

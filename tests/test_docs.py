@@ -55,12 +55,12 @@ def test_pages_run_and_their_links_lead_somewhere(page):
 @needs_latex
 def test_the_tutorial_ends_in_a_compiled_paper():
     follow("docs/tutorial.md")
-    rate = json.loads(text_of(Path.cwd() / "search/results/results.json"))["combined"]["limits"][0][
-        "rate"
-    ]
+    rate = json.loads(text_of(Path.cwd() / "search/resonance/results.json"))["combined"]["limits"][
+        0
+    ]["rate"]
     shown = re.search(r"σ < ([\d.]+)(?: × 10−(\d))? fb", compile_latex("search", "paper.tex"))
     assert float(shown[1]) / 10 ** int(shown[2] or 0) == pytest.approx(rate, rel=0.005)
-    assert "Figure 5" in compile_latex("search/results", "report.tex")
+    assert "Figure 5" in compile_latex("search/resonance", "report.tex")
 
 
 def test_the_reference_pages_are_complete():

@@ -174,6 +174,13 @@ def test_contradicting_channels_give_the_far_peak_and_a_warning(excess, share, u
     assert "disagree on the rate" in combined.warnings[0]
 
 
+def test_an_excess_spread_over_channels_is_reported():
+    result = run({"combine": True, "channels": {name: mode(7, 6, 0.3) for name in "abcdef"}})
+    assert ["Together the channels show a clear excess" in each for each in result.warnings] == [
+        True
+    ]
+
+
 def test_a_channel_of_tiny_sensitivity_still_counts():
     tiny = {"counts": {"observed": 3}, "backgrounds": {"none": {"value": 0}}}
     tiny["factors"] = {"e": {"value": 1e-12, "uncertainty": "1%"}}

@@ -83,3 +83,24 @@ def test_scales_can_be_overridden(lattice):
 def test_bad_geometry_is_refused(lattice, change, message):
     with pytest.raises(HepulimError, match=message):
         counted(lattice, regions=[AXIS | change])
+
+
+@pytest.mark.parametrize(
+    ("cut", "is_reported"),
+    [
+        ("y > 1 && x > 3", True),
+        ("abs(x - 5) < 2.5 && y > 1", True),
+        ("near", True),
+        ("2 <= x < 8 && y > 1", False),
+        ("x < 9 || x > 10", False),
+    ],
+)
+def test_a_cut_into_the_regions_is_reported(lattice, cut, is_reported):
+    warnings = counted(lattice, cut=cut, define={"near": "x < 7.5"}).warnings
+    assert any("rejects part of the regions in x" in each for each in warnings) == is_reported
+
+
+@pytest.mark.parametrize(("events", "is_reported"), [(9, False), (10, True)])  # 2^-10 < 0.00135
+def test_a_sideband_beyond_the_ntuples_range_is_reported(events, is_reported):
+    warnings = counted(write_tree("a.root", {"x": np.full(events, 7.0)}), blind=True).warnings
+    assert ["[2, 4) of x is empty" in each for each in warnings] == [True] * is_reported

@@ -34,6 +34,12 @@ def test_stale_files_of_ours_go_and_the_users_stay():
     assert "regions.tex was edited" in warnings
 
 
+def test_replacing_another_analysis_is_reported():
+    run([])
+    assert "another" not in run([]).stderr
+    assert "another analysis (config)" in run([], channels={"other": {}}).stderr
+
+
 def test_a_users_file_in_the_way_is_kept_under_another_name():
     Path("results").mkdir()
     for name in ("report.tex", "results.json"):

@@ -7,6 +7,7 @@ import click
 
 from hepulim._cli import console
 
+_MAIN_FILES = ("results", "limits", "report")
 _CONFIG = click.argument("config", type=click.Path(path_type=Path))
 
 
@@ -53,7 +54,7 @@ def run(
     console.warn([*findings.warnings, *saved.warnings])
     if not quiet:
         shown = min(str(directory), os.path.relpath(directory), key=len)
-        main = [p.name for p in saved.paths if p.stem in ("results", "limits", "report")]
+        main = [p.name for p in saved.paths if p.parent == directory and p.stem in _MAIN_FILES]
         rest = len(saved.paths) - len(main)
         console.tell(f"Wrote to {shown}: {', '.join(main)}" + f" and {rest} more" * (rest > 0))
 

@@ -18,7 +18,10 @@ class _Checked(click.ParamType):  # type: ignore[type-arg]
         try:
             return self._read(value)
         except HepulimError as error:
-            raise HepulimError(f"{param.opts[0] if param else self.name}: {error}") from None
+            hint = " For several, repeat the option." * bool(
+                param and param.multiple and "," in value
+            )
+            raise HepulimError(f"{param.opts[0] if param else self.name}: {error}{hint}") from None
 
 
 COUNT = _Checked("count", _numbers.count)

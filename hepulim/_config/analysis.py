@@ -105,6 +105,7 @@ class Channel:
     extrapolation_uncertainty: float = 0.0
     backgrounds: tuple[SimulatedBackground | QuotedBackground, ...] = ()
     factors: tuple[Factor, ...] = ()
+    shows_cutflow: bool = True
     warnings: tuple[str, ...] = ()
     place: Place = Place()
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hepulim._config import analysis, model
+from hepulim._config.clipping import clipping_warnings
 from hepulim._config.document import Document, Key
 from hepulim._config.geometry import Axis, Regions, Window
 from hepulim._config.samples import SampleFinder
@@ -194,6 +195,8 @@ class ChannelBuilder:
         elif alphas and settings.sideband_weights and per_axis != (len(alphas) == 2):
             self._fault("alpha", "per_axis takes two values of alpha, and pooled takes one")
         beta = settings.beta if has_corners else None
+        if isinstance(events, analysis.Sample):
+            self._warnings += clipping_warnings(events.selection)
         if regions:
             alphas = alphas or (regions.axis_alphas if per_axis else (regions.alpha,))
             beta = beta or regions.beta

@@ -19,7 +19,7 @@ def problems(config: model.Config, channels: list[Channel], document: Document) 
     ]
     return [
         *_combination_problems(config, channels, document),
-        *_column_problems(config, document),
+        *_column_problems(config, channels, document),
         *exposed,
     ]
 
@@ -30,14 +30,22 @@ def warnings(config: model.Config, channels: list[Channel]) -> list[str]:
         "Unless their cuts are exclusive, they show its events."
         for ours, theirs, _ in _exposures(config, channels)
     ]
-    unused = [
-        f"No channel uses the top-level {key}: a channel's own replaces it and does not add to it."
+    replaced = [
+        f"The {key} of the channel {name} replaces the top-level one and does not add to it. "
+        f"Repeat what should apply, or give each channel its own {key} only."
+        for name, own in (config.channels or {}).items()
         for key in ("cut", "backgrounds")
-        if getattr(config, key)
-        and config.channels
-        and all(key in own.model_fields_set for own in config.channels.values())
+        if getattr(own, key) and set(getattr(config, key) or ()) - set(getattr(own, key))
     ]
-    return [*_correlation_warnings(config, channels), *exposed, *unused]
+    idle = []
+    if config.rate and not any(channel.factors for channel in channels):
+        idle = ["rate is set, but without factors there is no limit on a rate."]
+    return [*_correlation_warnings(config, channels), *exposed, *replaced, *idle]
+
+
+def revealing(config: model.Config, channels: list[Channel]) -> set[str]:
+    """Channels whose cut flow would count another's blind events, whatever their cuts."""
+    return {theirs.name for _, theirs, _ in _exposures(config, channels)}
 
 
 def _exposures(
@@ -73,13 +81,18 @@ def _selects(sample: Sample) -> object:
     return [cut.text for cut in sample.selection.cuts], defines, {s.tree for s in sample.sources}
 
 
-def _column_problems(config: model.Config, document: Document) -> list[str]:
+def _column_problems(
+    config: model.Config, channels: list[Channel], document: Document
+) -> list[str]:
     columns = config.output.columns or [] if config.output else []
     absent = [
         name for name in columns if name in METHODS and name not in with_lambda(config.methods)
     ]
     place = document.place(("output", "columns"))
-    return [place.says(f"{name} is not computed. Add it to methods.") for name in absent]
+    problems = [place.says(f"{name} is not computed. Add it to methods.") for name in absent]
+    if not any(channel.factors for channel in channels):
+        problems += [place.says(f"{name} needs factors") for name in columns if "rate" in name]
+    return problems
 
 
 def _combination_problems(

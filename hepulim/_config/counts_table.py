@@ -127,7 +127,7 @@ def _columns(header: list[str], place: Place) -> list[str | None]:
         hint = suggestion(
             cell, [name for name in _READERS if name not in columns and name != "name"]
         )
-        if not column and hint.startswith("Did you mean"):
+        if cell and not column and hint.startswith(f"Did you mean '{cell[:1].lower()}"):
             raise HepulimError(place.says(f"unknown column {quoted(cell)}. {hint}"))
     return columns
 

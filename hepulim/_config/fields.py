@@ -68,7 +68,9 @@ def _reference(value: object) -> str:
 
 def _window(value: object) -> list[float]:
     if not isinstance(value, list) or len(value) != 2:
-        raise HepulimError("a window is two numbers, [low, high], each with a decimal point")
+        raise HepulimError(
+            "a window is two numbers, as in [1.7, 1.8], and several are [[1, 2], [4, 5]]"
+        )
     low, high = map(_numbers.number, value)
     if low >= high:
         raise HepulimError(f"a window is [low, high), but {low:g} is not below {high:g}")

@@ -98,8 +98,8 @@ class Regions:
                     warnings.append(
                         f"The {name} of {axis.variable.text} are off-centre by "
                         f"{float(offset):+.4g}, so a sloping background biases the estimate. "
-                        "Centre them on the signal window, or allow for the slope with alpha or "
-                        "extrapolation_uncertainty."
+                        "Centre them on the signal window, or be sure that alpha or "
+                        "extrapolation_uncertainty allows for the slope."
                     )
         return warnings
 

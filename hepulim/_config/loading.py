@@ -45,11 +45,11 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
         directory = document.folder / expand_variables(output.directory)
     except HepulimError as error:
         problems.append(document.place(("output", "directory")).says(str(error)))
-    refuse_all(sorted(problems, key=_line))
+    refuse_all(sorted(problems, key=lambda problem: getattr(problem, "line", 0)))
 
-    rate = config.rate or model.Rate()
+    rate, revealing = config.rate or model.Rate(), consistency.revealing(config, channels)
     return Analysis(
-        channels=tuple(channels),
+        channels=tuple(replace(c, shows_cutflow=c.name not in revealing) for c in channels),
         cls=tuple(dict.fromkeys(config.cl)),
         methods=with_lambda(config.methods),
         title=config.title and _labels.closed(config.title),
@@ -102,18 +102,13 @@ def _single_name(document: Document) -> str:
         return "config"
 
 
-def _line(problem: str) -> int:
-    digits = problem.partition(", line ")[2].partition(":")[0]
-    return int(digits) if digits.isdigit() else 0
-
-
 def _resolved(
     config: model.Config, channels: list[Channel], finder: SampleFinder
 ) -> dict[str, Any]:
     """The config with its defaults, its files listed, and no count that blinding hides."""
     record = config.model_dump(exclude_none=True)
     record["output"] = (config.output or model.Output()).model_dump(exclude_none=True)
-    record["output"]["directory"] = "."
+    record["output"]["directory"] = "redo"  # a redo must not replace the record that it reads
     finder.record_in(record)
     for name, own in (config.channels or {}).items():
         record["channels"][name] |= {

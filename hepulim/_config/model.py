@@ -9,12 +9,16 @@ from hepulim._config import fields as f
 from hepulim._config.geometry import overlap
 from hepulim._errors import HepulimError, quoted, suggestion
 from hepulim._names import COLUMNS, FORMATS
-from hepulim._numbers import number
+from hepulim._numbers import number, too_uncertain
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 
 Method = Annotated[str, BeforeValidator(f.one_of(METHODS)), WithJsonSchema({"enum": [*METHODS]})]
 Format = Annotated[str, BeforeValidator(f.one_of(FORMATS)), WithJsonSchema({"enum": [*FORMATS]})]
 Column = Annotated[str, BeforeValidator(f.one_of(COLUMNS)), WithJsonSchema({"enum": [*COLUMNS]})]
+
+
+class Incomplete(HepulimError):
+    """A section lacks a key that it needs."""
 
 
 class Section(BaseModel):
@@ -74,7 +78,7 @@ class Background(Section):
     def _is_of_one_kind(self) -> Self:
         kind = _kind(self, data=["alpha", "weight"], count=["alpha"], value=["uncertainty"])
         if kind != "value" and self.alpha is None and self.weight is None:
-            raise HepulimError("alpha is missing: 1/3 for a sample three times the data")
+            raise Incomplete("alpha is missing: 1/3 for a sample three times the data")
         if self.value == 0 and self.uncertainty:
             raise HepulimError("a value of 0 has no uncertainty. Use {count: 0, alpha: ...}.")
         if (
@@ -106,7 +110,7 @@ class Factor(Section):
     def _is_of_one_kind(self) -> Self:
         kind = _kind(self, value=[], data=["generated", "weight"])
         if kind == "data" and self.generated is None:
-            raise HepulimError("generated is missing: the number of events before any selection")
+            raise Incomplete("generated is missing: the number of events before any selection")
         if isinstance(self.uncertainty, str) and number(self.uncertainty) > 1:
             raise HepulimError("a factor's uncertainty is limited to 100%")
         if isinstance(self.uncertainty, float) and self.uncertainty > (self.value or 1):
@@ -114,18 +118,11 @@ class Factor(Section):
         return self
 
 
-def too_uncertain(uncertainty: float, value: float) -> str:
-    return (
-        f"a bare uncertainty is absolute, and {uncertainty:g} is too large for a value of "
-        f"{value:.4g}. Did you mean {uncertainty:g}%?"
-    )
-
-
 def _kind(section: Section, **companions: list[str]) -> str:
     """The one key that says what a section is, with no key that belongs to another kind."""
     given = [key for key in companions if getattr(section, key) is not None]
     if len(given) != 1:
-        raise HepulimError(f"give exactly one of {', '.join(companions)}")
+        raise Incomplete(f"give exactly one of {', '.join(companions)}")
     for key in (key for keys in companions.values() for key in keys):
         if getattr(section, key) is not None and key not in companions[given[0]]:
             raise HepulimError(f"{key} does not go with {given[0]}")

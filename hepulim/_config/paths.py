@@ -58,8 +58,7 @@ def sources_of(pattern: str, tree: str | None, folder: Path) -> list[Source]:
             tree = _one_tree(inside, tree)
     if not paths:
         raise HepulimError(
-            f"no file matches '{pattern}' (as {folder / expand_variables(pattern)}). "
-            "Paths are relative to the config file."
+            f"no file matches '{pattern}', which stands for {folder / expand_variables(pattern)}"
         )
     return [Source(str(path), tree, _identity(path)) for path in paths]
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from hepulim._config.document import Document, Key
-from hepulim._config.model import Config, unknown_key
+from hepulim._config.model import Config, Incomplete, unknown_key
 from hepulim._errors import quoted, refuse_all
 
 _MOST_ROUNDS = 5
@@ -53,9 +53,9 @@ def validate(document: Document) -> Validated:
 
 def _follows_from(error: ErrorDetails, faulty: list[Key]) -> bool:
     """Whether the error only says that something is missing where a key was misspelt."""
-    key, text = error["loc"], _message(error)
-    section = key[:-1] if error["type"] == "missing" else key
-    lacks = any(words in text for words in ("is missing", "exactly one of", "not be empty"))
+    section = error["loc"][:-1] if error["type"] == "missing" else error["loc"]
+    cause = error.get("ctx", {}).get("error")
+    lacks = error["type"] in ("missing", "too_short") or isinstance(cause, Incomplete)
     return lacks and any(each[:-1] == section for each in faulty)
 
 

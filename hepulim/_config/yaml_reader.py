@@ -167,7 +167,8 @@ class _Reader:
             line,
             f"not valid YAML: {error.problem}{context}. Check the indentation and the brackets, "
             'and put a value in single quotes if it starts with one of ! * & ` " { [ or holds '
-            f"': '.\n    {source.strip()[:100]}",
+            f"': ', or if it holds commas or brackets and itself stands inside [] or {{}}."
+            f"\n    {source.strip()[:100]}",
         )
 
     def _note(self, line: int, message: str) -> None:

@@ -42,7 +42,7 @@ def _function(operation: Callable[..., Any], *operands: Column) -> Column:
 
 def _compare(operation: np.ufunc, left: Column, right: Column) -> Column:
     if left.is_text != right.is_text:
-        raise HepulimError("a string is compared with a number")
+        raise HepulimError("a string is compared with a number. 'hepulim inspect' shows each type.")
     if left.is_text and operation not in (np.equal, np.not_equal):
         raise HepulimError("strings can be compared only with == and !=")
     return derived(operation(left.values, right.values), [left, right])

@@ -1,6 +1,6 @@
 """A parsed expression: a flat list of steps, each using the results of earlier ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hepulim._errors import Place
 
@@ -28,6 +28,29 @@ class Expression:
     @property
     def names(self) -> set[str]:
         return {str(step.value) for step in self.steps if step.operation == "name"}
+
+    def conditions(self) -> "list[Expression]":
+        """The parts that `&&` joins at the top, each as an expression of its own."""
+        parts, roots = [], [len(self.steps) - 1]
+        while roots:
+            if (step := self.steps[root := roots.pop()]).operation == "&&":
+                roots += step.arguments
+            else:
+                parts.append(self._subtree(root))
+        return parts
+
+    def _subtree(self, root: int) -> "Expression":
+        used, pending = {root}, [root]
+        while pending:
+            fresh = set(self.steps[pending.pop()].arguments) - used
+            used |= fresh
+            pending += fresh
+        moved = {old: new for new, old in enumerate(sorted(used))}
+        steps = (
+            replace(step, arguments=tuple(moved[i] for i in step.arguments))
+            for step in map(self.steps.__getitem__, moved)
+        )
+        return replace(self, steps=tuple(steps))
 
     def complaint(self, position: int, message: str) -> str:
         return self.place.says(with_caret(self.text, position, message))

@@ -10,7 +10,7 @@ from hepulim._stats.prediction import Compatibility
 if TYPE_CHECKING:
     from hepulim._events.census import Census
 
-THREE_SIGMA = 0.00135
+_THREE_SIGMA = 0.00135
 _NOTABLE_LEAK = 0.02
 _NOTABLE_DOUBLE_COUNT = 0.05
 
@@ -23,12 +23,12 @@ def count_warnings(background: Background, compatibility: Compatibility | None) 
             "corners outweigh the sidebands. λ allows only backgrounds of zero or more, and λ₀ "
             "takes zero. If this is more than a fluctuation, check the corner bands."
         )
-    if compatibility and compatibility.p_value < THREE_SIGMA:
+    if compatibility and compatibility.p_value < _THREE_SIGMA:
         warnings.append(
             f"This is a clear excess over the background (p = {compatibility.p_value:.2g}). An "
             "upper limit alone would hide it: check the background, and consider an interval."
         )
-    if compatibility and compatibility.deficit_p_value < THREE_SIGMA:
+    if compatibility and compatibility.deficit_p_value < _THREE_SIGMA:
         warnings.append(
             "This is a deep deficit: so few events have a probability of "
             f"{compatibility.deficit_p_value:.2g}, so the background model is in doubt. Check "
@@ -37,9 +37,27 @@ def count_warnings(background: Background, compatibility: Compatibility | None) 
     return warnings
 
 
+def combination_warnings(no_signal: float, common_rate: float) -> list[str]:
+    """From the p-values of these two hypotheses."""
+    warnings = []
+    if common_rate < _THREE_SIGMA:
+        warnings.append(
+            f"The channels disagree on the rate (p = {common_rate:.2g}), so a combined limit "
+            "misleads. Check their backgrounds and factors, and quote them separately."
+        )
+    if no_signal < _THREE_SIGMA:
+        warnings.append(
+            f"Together the channels show a clear excess (asymptotic p = {no_signal:.2g}). An upper "
+            "limit alone would hide it: check the backgrounds, and consider an interval."
+        )
+    return warnings
+
+
 def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> list[str]:
-    """Those of counting each sample, and those of simulation found in the control regions."""
-    warnings = list(censuses[channel.events].warnings) if isinstance(channel.events, Sample) else []
+    """Those of counting each sample, and those of how it fills the control regions."""
+    warnings = []
+    if isinstance(data := channel.events, Sample):
+        warnings += [*censuses[data].warnings, *_empty_sidebands(data, censuses[data])]
     for background in channel.backgrounds:
         if isinstance(background, SimulatedBackground) and isinstance(background.events, Sample):
             census = censuses[background.events]
@@ -61,6 +79,23 @@ def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> li
                     f"Signal leaks into the control regions: it would shift the background "
                     f"estimate by {echo / signal:+.1%} of the signal yield, and the method assumes "
                     "none. Move the sidebands further out, or widen the signal window."
+                )
+    return warnings
+
+
+def _empty_sidebands(sample: Sample, census: "Census") -> list[str]:
+    """Those that are empty although the axis's other windows make that very unlikely."""
+    regions, warnings = sample.selection.regions, []
+    for index, axis in enumerate(regions.axes):
+        boxes = zip(regions.boxes, census.boxes, strict=True)
+        counts = [n or 0 for box, n in boxes if (box.kind, box.axis) == ("sideband", index)]
+        width = sum(high - low for low, high in axis.sidebands)
+        for (low, high), count in zip(axis.sidebands, counts, strict=True):
+            if not count and (1 - (high - low) / width) ** sum(counts) < _THREE_SIGMA:
+                warnings.append(
+                    f"The sideband [{low:g}, {high:g}) of {axis.variable.text} is empty, while the "
+                    f"others hold {sum(counts):,} events. If a cut or the ntuple's range excludes "
+                    "it, alpha is wrong: move the window."
                 )
     return warnings
 

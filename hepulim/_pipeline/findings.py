@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from hepulim._config.analysis import Analysis, Sample
 from hepulim._numbers import percent
-from hepulim._pipeline.assumptions import THREE_SIGMA
+from hepulim._pipeline.assumptions import combination_warnings
 from hepulim._pipeline.limits import channel_result
 from hepulim._pipeline.measurement import Measurement, measurement_of
 from hepulim._progress import Progress, unwatched
@@ -106,11 +106,8 @@ def _combine(
         "independent, so it is too strong. Make their cuts exclusive."
         for (ours, theirs), count in shared.items()
     ]
-    if observed and (p_value := combination.agreement(modes, observed)) < THREE_SIGMA:
-        warnings.append(
-            f"The channels disagree on the rate (p = {p_value:.2g}), so a combined limit misleads. "
-            "Check their backgrounds and factors, and quote them separately."
-        )
+    if observed:
+        warnings += combination_warnings(*combination.p_values(modes, observed))
     if not expected:
         warnings.append("A background is too large or too wide for a combined expected limit.")
     return Combined(limits, expected.method if expected else None, tuple(warnings))

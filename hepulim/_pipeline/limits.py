@@ -66,7 +66,7 @@ def channel_result(
         warnings=tuple(dict.fromkeys(warnings)),
         backgrounds=measured.backgrounds,
         factors=measured.factors,
-        events=_events(channel.events, censuses) if isinstance(channel.events, Sample) else None,
+        events=_events(channel, censuses),
         curve=solver.curve(limits) if "plots" in analysis.output.formats else None,
         workspace=workspace,
     )
@@ -132,15 +132,15 @@ class _Solver:
         what = f"The expected cls at {percent(cl)}%"
         return self._attempt(what, lambda: expected_band(self._observed, self._background, cl))
 
-    def workspace(self) -> Workspace | None:
+    def workspace(self) -> Workspace:
         from hepulim._stats.methods.cls import workspace
 
         if left_out := METHODS["cls"].omissions(self._background):
             self.warnings.append(f"The pyhf workspace leaves out {' and '.join(left_out)}.")
-        if self._sensitivity and self._sensitivity.width:
-            self.warnings.append("The pyhf workspace is in events, and leaves out the factors.")
-        arguments = (self._observed, self._background, self._analysis.cls)
-        return self._attempt("The pyhf workspace", lambda: Workspace(*workspace(*arguments)))
+        document, unit, failure = workspace(self._observed, self._background, self._analysis.cls)
+        if failure:
+            self.warnings.append(f"Fits to the pyhf workspace may fail: here, {failure}.")
+        return Workspace(document, unit)
 
     def _attempt(self, what: str, compute: Callable[[], _T]) -> _T | None:
         try:
@@ -162,10 +162,12 @@ def _one_or_per_axis(values: tuple[_T, ...]) -> _T | tuple[_T, ...] | None:
     return values[0] if len(values) == 1 else values or None
 
 
-def _events(sample: Sample, censuses: "Mapping[Sample, Census]") -> Events:
+def _events(channel: Channel, censuses: "Mapping[Sample, Census]") -> Events | None:
+    if not isinstance(sample := channel.events, Sample):
+        return None
     census, selection = censuses[sample], sample.selection
     cutflow = None
-    if census.cutflow and selection.cuts:
+    if census.cutflow and selection.cuts and channel.shows_cutflow:
         first = "entries in the control regions" if selection.blind else "all entries"
         steps = [first, *(cut.text for cut in selection.cuts)]
         cutflow = tuple(zip(steps, census.cutflow, strict=True))

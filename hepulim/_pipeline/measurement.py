@@ -126,8 +126,7 @@ def _sensitivity(
         value, counting_error = _value(factor, censuses)
         stated = factor.uncertainty if factor.is_relative else factor.uncertainty / value
         if stated > 1:
-            message = f"a bare uncertainty is absolute, and exceeds the value {value:.4g}. Add %?"
-            raise HepulimError(factor.place.says(message))
+            raise HepulimError(factor.place.says(_numbers.too_uncertain(factor.uncertainty, value)))
         (shared if factor.shared else own).append(stated)
         own.append(counting_error)
         is_counted = isinstance(factor.value, Sample)

@@ -63,7 +63,7 @@ def _limit(limit: Limit) -> dict[str, Any]:
         data[name] = interval.upper if interval else None
         if METHODS[name].two_sided:
             data[f"{name}_lower"] = interval.lower if interval else None
-        if name == "cls_toys":
+        if METHODS[name].uses_toys:
             data[f"{name}_error"] = interval.error if interval else None
     if two_sided := [name for name in limit.intervals if METHODS[name].two_sided]:
         data["two_sided"] = two_sided

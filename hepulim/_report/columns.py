@@ -5,7 +5,7 @@ from typing import Any
 
 from hepulim._report import rounding
 from hepulim._report.table import NOTHING, Cell, Column, Number
-from hepulim._results import Band, ChannelResult, Findings, Limit, Presentation
+from hepulim._results import Band, ChannelResult, Findings, Limit, Presentation, Quantity
 from hepulim._stats.methods import METHODS
 
 BAND_HEADINGS = (r"$-2\sigma$", r"$-1\sigma$", "Median", r"$+1\sigma$", r"$+2\sigma$")
@@ -21,21 +21,21 @@ def count_cell(value: int | tuple[int, ...] | None) -> Cell:
     return Number(str(value)) if isinstance(value, int) else per_axis(value, str, " + ")
 
 
-def _efficiency(channel: ChannelResult) -> Cell:
+def efficiency_of(channel: ChannelResult) -> Quantity | None:
     found = [factor for factor in channel.factors if factor.is_efficiency]
-    if len(found) != 1:
-        return NOTHING
-    return Number(*rounding.with_error(found[0].value, found[0].error, exponent=-2))
+    return found[0] if len(found) == 1 else None
+
+
+def _efficiency(channel: ChannelResult) -> Cell:
+    found = efficiency_of(channel)
+    return Number(*rounding.with_error(found.value, found.error, exponent=-2)) if found else NOTHING
 
 
 def _p_value(channel: ChannelResult) -> Cell:
     if channel.p_value is None:
         return NOTHING
-    if channel.p_value < 1e-300:
-        return "$< 10^{-300}$"
-    if channel.p_value < 1e-3:
-        return f"${rounding.scientific(float(f'{channel.p_value:.1e}'))}$"
-    return Number(rounding.fixed(channel.p_value, 1 - rounding.magnitude(channel.p_value)))
+    text = rounding.probability(channel.p_value)
+    return f"${text}$" if "^" in text else Number(text)
 
 
 def _significance(channel: ChannelResult) -> Cell:
@@ -77,6 +77,12 @@ class LimitColumns:
         self._style: Presentation = findings.presentation
         self._rounding = self._style.output.rounding
         limits = [limit for _, _, own in entries(findings) for limit in own]
+        self._with_lower = {
+            name
+            for limit in limits
+            for name, each in limit.intervals.items()
+            if each and each.lower
+        }
         rates = [limit.rate or median(limit.expected_rate) for limit in limits]
         self.exponent = rounding.common_exponent([rate for rate in rates if rate])
         power = f"$10^{{{self.exponent}}}$" if self.exponent else ""
@@ -94,7 +100,7 @@ class LimitColumns:
         if name == "rate":
             return Column(self.rate_heading, [self.rate(limit.rate) for limit in limits], group)
         cells = [self.rate(median(limit.expected_rate)) for limit in limits]
-        return Column(f"Exp. {self.rate_heading}", cells, group)
+        return Column(f"Expected {self.rate_heading}", cells, group)
 
     def events(self, value: float | None) -> Cell:
         return NOTHING if value is None else Number(rounding.events(value, self._rounding))
@@ -106,7 +112,6 @@ class LimitColumns:
 
     def _intervals(self, method: str, limits: Sequence[Limit]) -> list[Cell]:
         found = [limit.intervals.get(method) for limit in limits]
-        has_lower = any(interval and interval.lower for interval in found)
         cells: list[Cell] = []
         for limit, interval in zip(limits, found, strict=True):
             if interval is None:
@@ -119,7 +124,7 @@ class LimitColumns:
             if interval.error is not None:
                 error = rounding.fixed(max(interval.error, 0.005), 2)
             upper = rounding.events(interval.upper, self._rounding)
-            cells.append(Number(upper, error, lower if has_lower else None))
+            cells.append(Number(upper, error, lower if method in self._with_lower else None))
         return cells
 
 

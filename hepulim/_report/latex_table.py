@@ -39,6 +39,9 @@ def latex_table(table: Table) -> str:
     environment = "table*" if is_wide else "table"
     placement = "p" if len(pages) > 1 else "tp" if is_wide else "htbp"
 
+    # Stacked panels are stretched to one width.
+    stretch = (style.room if is_wide else _ONE_OF_TWO_COLUMNS) * (len(layouts[style]) > 1)
+
     lines = []
     for number, page in enumerate(pages):
         lines += [rf"\begin{{{environment}}}[{placement}]", r"\centering\linespread{1}\selectfont"]
@@ -48,7 +51,7 @@ def latex_table(table: Table) -> str:
             lines += [rf"\caption{{{latex(table.caption)}}}", rf"\label{{{table.reference}}}"]
         lines.append(rf"\medskip{style.size}\setlength{{\tabcolsep}}{{{style.gap / 2:g}em}}")
         for index, (panel, rows) in enumerate(page):
-            lines += [r"\par\medskip"] * (index > 0) + _tabular(panel, rows, table.rules)
+            lines += [r"\par\medskip"] * (index > 0) + _tabular(panel, rows, table.rules, stretch)
         lines.append(rf"\end{{{environment}}}")
         # Many floats in waiting would overflow LaTeX's queue, and get stuck in REVTeX.
         lines += [r"\clearpage"] * (len(pages) > 2)
@@ -124,9 +127,14 @@ def _pages(table: Table, panels: list[Panel]) -> list[list[tuple[Panel, list[int
     return pages
 
 
-def _tabular(columns: Panel, rows: list[int], rules: frozenset[int]) -> list[str]:
+def _tabular(columns: Panel, rows: list[int], rules: frozenset[int], stretch: float) -> list[str]:
     alignments = "".join("l" if column.source.is_prose else "c" for column in columns)
-    lines = [rf"\begin{{tabular}}{{@{{}}{alignments}@{{}}}}", r"\toprule"]
+    name, size, fill = (
+        ("tabular*", f"{{{stretch:g}em}}", r"\extracolsep{\fill}")
+        if stretch
+        else ("tabular", "", "")
+    )
+    lines = [rf"\begin{{{name}}}{size}{{@{{{fill}}}{alignments}@{{}}}}", r"\toprule"]
     if any(column.source.group for column in columns):
         lines += _group_headings(columns)
     headings = [c.boxed(c.source.heading, latex(c.source.heading), "b") for c in columns]
@@ -134,7 +142,7 @@ def _tabular(columns: Panel, rows: list[int], rules: frozenset[int]) -> list[str
     for row in rows:
         lines += [r"\midrule"] * (row in rules and row != rows[0])
         lines.append(_line([c.boxed(c.source.cells[row], c.cells[row]) for c in columns]))
-    return [*lines, r"\bottomrule", r"\end{tabular}"]
+    return [*lines, r"\bottomrule", rf"\end{{{name}}}"]
 
 
 def _group_headings(columns: Panel) -> list[str]:

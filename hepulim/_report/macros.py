@@ -2,7 +2,7 @@
 
 from hepulim._numbers import percent
 from hepulim._report import rounding
-from hepulim._report.columns import median
+from hepulim._report.columns import efficiency_of, median
 from hepulim._report.latex_text import latex
 from hepulim._report.names import COMBINED, slugs
 from hepulim._results import ChannelResult, Findings, Limit, Presentation
@@ -38,10 +38,10 @@ def _counts(channel: ChannelResult) -> dict[str, str]:
     numbers = {key: str(count) for key, count in counts.items() if count is not None}
     numbers["background"] = rounding.scientific(channel.background, channel.background_error)
     if channel.p_value:
-        numbers["p_value"] = rounding.scientific(float(f"{channel.p_value:.1e}"))
+        numbers["p_value"] = rounding.probability(channel.p_value)
         numbers["significance"] = f"{channel.significance:.1f}"
-    if len(found := [factor for factor in channel.factors if factor.is_efficiency]) == 1:
-        numbers["efficiency"] = rounding.scientific(found[0].value, found[0].error)
+    if found := efficiency_of(channel):
+        numbers["efficiency"] = rounding.scientific(found.value, found.error)
     return numbers
 
 

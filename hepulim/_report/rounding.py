@@ -68,3 +68,13 @@ def scientific(value: float, error: float = 0.0) -> str:
     if not exponent:
         return body
     return rf"{body if spread is None else f'({body})'} \times 10^{{{exponent}}}"
+
+
+def probability(value: float) -> str:
+    """Two significant digits, as LaTeX mathematics."""
+    if value < 1e-300:
+        return "< 10^{-300}"
+    digits, _, exponent = f"{value:.1e}".partition("e")
+    if int(exponent) < -3:
+        return rf"{digits} \times 10^{{{int(exponent)}}}"
+    return fixed(value, 1 - int(exponent))

@@ -44,9 +44,14 @@ def save(findings: Findings, directory: Path) -> Saved:
     files[RESULTS] = dumps(data).encode()
 
     require_writable(directory)
-    earlier = _earlier_outputs(directory)
+    earlier, channels = _earlier_run(directory)
     changes: dict[Path, bytes | None] = {}
     backups, warnings = {}, []
+    if channels and not channels & findings.channels.keys():
+        warnings.append(
+            f"The results of another analysis ({', '.join(sorted(channels))}) in {directory} were "
+            "replaced. Give each config its own output.directory."
+        )
     for name in (*(name for name in earlier if name not in files), *files):
         path = directory / name
         if earlier.get(name):
@@ -114,12 +119,13 @@ def _restore(path: Path, aside: Path, existed: bool) -> None:
         path.unlink(missing_ok=True)
 
 
-def _earlier_outputs(directory: Path) -> dict[str, bool]:
-    """The files of the last run here, and whether each is still as it was written."""
+def _earlier_run(directory: Path) -> tuple[dict[str, bool], set[str]]:
+    """The last run's files, with whether each is still as it was written, and its channels."""
     try:
-        digests = dict(json.loads((directory / RESULTS).read_bytes())["provenance"]["outputs"])
+        stored = json.loads((directory / RESULTS).read_bytes())
+        digests, channels = dict(stored["provenance"]["outputs"]), set(map(str, stored["channels"]))
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
-        return {}
+        return {}, set()
 
     def is_intact(name: str) -> bool:
         path = directory / name
@@ -128,7 +134,7 @@ def _earlier_outputs(directory: Path) -> dict[str, bool]:
     inside = [
         name for name in digests if not Path(name).is_absolute() and ".." not in Path(name).parts
     ]
-    return {name: is_intact(name) for name in inside} | {RESULTS: True}
+    return {name: is_intact(name) for name in inside} | {RESULTS: True}, channels
 
 
 def _free_backup_name(path: Path) -> Path:

@@ -21,12 +21,20 @@ from hepulim._report.table import NOTHING, Cell, Column, Number, Table
 from hepulim._results import Findings
 from hepulim._stats.methods import METHODS
 
+_COUNTED = {
+    "observed": (r"$N_\mathrm{ob}$", "signal region"),
+    "sideband": (r"$N_\mathrm{sb}$", "sidebands"),
+    "corner": (r"$N_\mathrm{cb}$", "corner bands"),
+}
 _MEANINGS = {
     "background": r"$N_\mathrm{bg}$ is the background estimate",
-    "lambda": r"$\lambda$ is the limit in signal events, including the background's uncertainty",
+    "efficiency": r"$\varepsilon$ is the efficiency",
+    "lambda": r"$\lambda$ is the Bayesian limit in events, with the background's uncertainty",
     "lambda0": r"$\lambda_0$ takes the background as exact",
+    "lambdaG": r"$\lambda_G$ is the Gaussian limit",
+    "cls": "CL$_s$ is asymptotic",
     "expected": r"$\lambda_\mathrm{exp}$ is the median limit without signal",
-    "expected_rate": "Exp. is the median rate limit expected without signal",
+    "expected_rate": "expected limits are medians without signal",
 }
 
 
@@ -49,7 +57,7 @@ def limits_table(findings: Findings) -> Table:
         for name in (name for name in names if name not in (*CHANNEL_COLUMNS, "channel")):
             column = limit_columns.column(name, [own[index] for own in limits], level(cl))
             if name == "expected_rate" and "rate" in shown:  # whose heading gives the unit
-                column = replace(column, heading="Exp.")
+                column = replace(column, heading="Expected")
             columns += (found := applying([column]))
             shown |= {name} if found else set()
     columns = columns or [Column("Channel", labels, is_prose=True)]
@@ -73,13 +81,17 @@ def _limits_caption(findings: Findings, shown: set[str]) -> str:
         "Expected upper limits, with the signal region blind" if style.blind else "Upper limits"
     )
     sentences = [f"{style.title.rstrip('.')}." if style.title else "", f"{opening}."]
+    if counted := [pair for name, pair in _COUNTED.items() if name in shown]:
+        symbols, regions = (", ".join(each) for each in zip(*counted, strict=True))
+        sentences.append(f"{symbols}: events in the {regions}.")
     if meanings := [text for name, text in _MEANINGS.items() if name in shown]:
-        sentences.append("; ".join(meanings) + ".")
+        text = "; ".join(meanings)
+        sentences.append(f"{text[0].upper()}{text[1:]}.")
     if shown & {"rate", "expected_rate"} and any(
         factor.error for channel in findings.channels.values() for factor in channel.factors
     ):
         sentences.append(
-            f"Only the limits on {style.rate_label} include the factors' uncertainties."
+            f"Only the limits on {style.rate_label} include normalisation uncertainties."
         )
     return " ".join(filter(None, [*sentences, two_sided_note(shown)]))
 

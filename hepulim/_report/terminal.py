@@ -99,12 +99,14 @@ def _notes(findings: Findings) -> list[str]:
                 notes.append(f"{where}CLs/λ = {limit.verdict.ratio:.2f}; {limit.verdict.text}.")
             if limit.cls_expected:
                 notes.append(
-                    f"{where}expected CLs {_band(limit.cls_expected, shown, as_rate=False)}."
+                    f"{where}expected CLs {_band(limit.cls_expected, shown, as_rate=False)} events."
                 )
         if channel.workspace and (unit := channel.workspace.events_per_unit) != 1:
             notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
     if findings.combined and (how := findings.combined.expected_method) in ("grouped", "sampled"):
         notes.append(f"The combined expected band is approximate: its outcomes are {how}.")
+    if any(factor.error for channel in findings.channels.values() for factor in channel.factors):
+        notes.append("Only rates include the factors' uncertainties; limits in events do not.")
     if style.blind:
         notes.append("The signal region is blind. --unblind opens it.")
     return [*notes, *filter(None, [plain(two_sided_note(() if style.blind else style.methods))])]

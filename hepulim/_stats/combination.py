@@ -75,17 +75,19 @@ def combined_rates(
     return [quantile(posterior, cl, modes[0].sensitivity.shared_width) / total for cl in cls]
 
 
-def agreement(modes: Sequence[Mode], observed: Sequence[int]) -> float:
-    """The asymptotic p-value of one common rate against a rate of its own for each channel."""
+def p_values(modes: Sequence[Mode], observed: Sequence[int]) -> tuple[float, float]:
+    """Asymptotic, of no signal against a common rate, and of that against one rate per channel."""
     if len(modes) < 2:
-        return 1.0
+        return 1.0, 1.0
     roots = np.arange(0, reach(modes, observed, 0.01), _SEARCH_STEP / 4)
-    together = _log_likelihoods(modes, observed, roots).sum(axis=0).max()
+    together = _log_likelihoods(modes, observed, roots).sum(axis=0)
     apart = sum(
         mode.log_likelihood(count, np.arange(0, math.sqrt(count) + 1, _SEARCH_STEP / 4) ** 2).max()
         for mode, count in zip(modes, observed, strict=True)
     )
-    return float(chdtrc(len(modes) - 1, 2 * max(apart - together, 0.0)))
+    best = together.max()
+    no_signal = float(chdtrc(1, 2 * (best - together[0]))) / 2
+    return no_signal, float(chdtrc(len(modes) - 1, 2 * max(apart - best, 0.0)))
 
 
 def signals_at(modes: Sequence[Mode], roots: Floats) -> list[Floats]:

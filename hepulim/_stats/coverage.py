@@ -19,6 +19,7 @@ from hepulim._stats.weights import log_poisson
 NEGLECTED = 1e-6
 """The probability of the outcomes left out of the sum, per region."""
 MAX_MEAN = 10_000
+MAX_OUTCOMES, MAX_OUTCOMES_WITH_TOYS = 300_000, 1000
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def coverage(
         raise HepulimError(f"coverage is limited to {MAX_MEAN:,} expected events per region")
     counts = range(_likely(means.min())[0], _likely(means.max())[-1] + 1)
     controls = _control_outcomes(truth)
-    if (outcomes := len(controls) * len(counts)) > (most := METHODS[method].most_outcomes):
+    most = MAX_OUTCOMES_WITH_TOYS if METHODS[method].uses_toys else MAX_OUTCOMES
+    if (outcomes := len(controls) * len(counts)) > most:
         raise HepulimError(
             f"the coverage of {method} here is a sum over {outcomes:,} outcomes, and the limit "
             f"is {most:,}. Choose a smaller --background, --corner or --signal."

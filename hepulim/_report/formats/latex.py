@@ -5,7 +5,7 @@ from hepulim._report.figures.catalogue import catalogue
 from hepulim._report.latex_table import latex_table
 from hepulim._report.latex_text import latex
 from hepulim._report.macros import macros
-from hepulim._report.tables import all_tables
+from hepulim._report.tables import all_tables, level
 from hepulim._results import Findings
 
 NEEDS = "% Written by hepulim. Needs \\usepackage{booktabs,amsmath}.\n"
@@ -41,19 +41,25 @@ def _report(findings: Findings, tables: list[str]) -> str:
     """Free of cross-references, so that one pass of pdflatex is enough."""
     title = latex(findings.presentation.title or "Upper limits")
     lines = [rf"\begin{{center}}\Large {title}\end{{center}}", rf"\noindent {_METHOD}"]
+    channels = findings.channels.values()
+    general = [
+        *(findings.combined.warnings if findings.combined else ()),
+        *findings.general_warnings,
+    ]
     remarks = {
-        "Warnings": findings.warnings,
+        "Warnings": [f"{c.label}: {literal(warning)}" for c in channels for warning in c.warnings]
+        + [literal(warning) for warning in general],
         "Cross-check with pyhf": [
-            f"{channel.name}, {limit.cl * 100:g}%: CLs/λ = {verdict.ratio:.2f}; {verdict.text}."
-            for channel in findings.channels.values()
-            for limit in channel.limits
+            rf"{c.label}, {level(limit.cl)}: CL$_s/\lambda = {verdict.ratio:.2f}$; {verdict.text}."
+            for c in channels
+            for limit in c.limits
             if (verdict := limit.verdict)
         ],
     }
     for heading, items in remarks.items():
         if items:
             lines += [rf"\section*{{{heading}}}", r"\begin{itemize}\raggedright"]
-            lines += [rf"\item {latex(literal(item))}" for item in items] + [r"\end{itemize}"]
+            lines += [rf"\item {latex(item)}" for item in items] + [r"\end{itemize}"]
     lines += [rf"\input{{{name}}}" for name in tables]
     for figure in catalogue(findings) if "plots" in findings.presentation.output.formats else ():
         size = r"width=0.8\linewidth,height=0.8\textheight,keepaspectratio"

@@ -23,8 +23,8 @@ class Method:
     background: Literal["complete", "exact", "poisson"] = "complete"
     """How much of the background model it takes in."""
     two_sided: bool = False
-    most_outcomes: int = 300_000
-    """The most limits that a coverage sum may ask of it."""
+    uses_toys: bool = False
+    """Then it is slow, and has a statistical error."""
 
     def interval(
         self, observed: int, background: Background, cl: float, progress: Progress = unwatched
@@ -52,7 +52,7 @@ METHODS = {
     "lambda": Method("gan_lee_kass", r"$\lambda$", "Gan, Lee and Kass"),
     "lambdaG": Method("gaussian", r"$\lambda_G$", "Gaussian approximation"),
     "cls": Method("cls", r"CL$_s$", "pyhf, asymptotic", "poisson"),
-    "cls_toys": Method("cls_toys", r"CL$_s$ toys", "pyhf, toys", "poisson", most_outcomes=1000),
+    "cls_toys": Method("cls_toys", r"CL$_s$ toys", "pyhf, toys", "poisson", uses_toys=True),
     "rolke": Method("rolke", "Rolke", "profile likelihood, as TRolke", "poisson", two_sided=True),
     "feldman_cousins": Method(
         "feldman_cousins", "FC", "Feldman-Cousins, background as exact", "exact", two_sided=True

@@ -36,10 +36,14 @@ def expected_band(observed: int | None, background: Background, cl: float) -> tu
 
 def workspace(
     observed: int | None, background: Background, cls: Sequence[float]
-) -> tuple[dict[str, Any], float]:
-    """A workspace from whose start pyhf finds each of these limits, and its signal's unit."""
+) -> tuple[dict[str, Any], float, str | None]:
+    """A workspace from whose start pyhf finds these limits; its signal's unit; and any failure."""
     model = _model(observed, background)
-    return model.workspace.document(_limits(model, cls, None)[1]), model.workspace.signal.unit
+    try:
+        start, failure = _limits(model, cls, None)[1], None
+    except MethodFailure as error:
+        start, failure = 0.0, str(error)
+    return model.workspace.document(start), model.workspace.signal.unit, failure
 
 
 def _model(observed: int | None, background: Background) -> Model:
