@@ -57,7 +57,7 @@ def test_every_branch_of_every_format_is_read_or_refused_clearly(data):
 
 @pytest.mark.parametrize(
     ("file", "cut", "rows"),
-    [  # the rows follow from the scripts that scikit-hep-testdata wrote these files with
+    [  # TTree::GetEntries of ROOT 6.40; for the containers, a loop over uproot's lists
         ("uproot-small-evnt-tree-nosplit.root", "evt.P3.Px > 10 && ArrayF64[3] < 90", 78),
         ("uproot-small-evnt-tree-fullsplit.root", "evt.P3.Px > 10 && ArrayF64[3] < 90", 78),
         ("uproot-small-evnt-tree-nosplit.root", "Sum$(StlVecStr == 'vec-003') == 3", 1),

@@ -38,7 +38,7 @@ def test_the_spectrum_shows_the_counts_with_poisson_errors():
         1: (0.173, 3.300),
         2: (0.708, 4.638),
         3: (1.367, 5.918),
-    }  # Gehrels (1986)
+    }  # ROOT's RooHistError, and at 0 the solution of exp(-x) = Φ(-1)
     shown = [
         (n, bar[:, 1])
         for n, bar in zip(points.get_ydata(), bars.get_segments(), strict=True)

@@ -1,6 +1,7 @@
 """Tasks on Dask `distributed`, which reruns those of a worker that dies."""
 
 import contextlib
+import logging
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -61,6 +62,10 @@ def cluster(scheduler: Any) -> Iterator[_Cluster]:
     with contextlib.ExitStack() as cleanup:
         client = scheduler
         if isinstance(scheduler, str):
+            # Our own client's troubles become one message, so its logged tracebacks are noise.
+            logger = logging.getLogger("distributed")
+            cleanup.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
             client = cleanup.enter_context(_connect(scheduler))
         elif not isinstance(scheduler, distributed.Client):
             raise HepulimError("scheduler is an address or a distributed.Client")

@@ -23,7 +23,12 @@ class _Style:
     """The em of this size across the text of `article`, at 10 to 12 pt."""
 
 
-_STYLES = (_Style("", 1.2, 32.5), _Style(r"\small", 1.0, 35.0), _Style(r"\footnotesize", 0.8, 38.5))
+_STYLES = (
+    _Style("", 1.2, 32.5),
+    _Style(r"\small", 1.0, 35.0),
+    _Style(r"\footnotesize", 0.8, 38.5),
+    _Style(r"\footnotesize", 0.6, 38.5),
+)
 _ONE_OF_TWO_COLUMNS = 24.0
 _LINES_PER_PAGE = 35
 _HEADING_LINES = 3
