@@ -63,7 +63,7 @@ def cluster(scheduler: Any) -> Iterator[_Cluster]:
         client = scheduler
         if isinstance(scheduler, str):
             # Our own client's troubles become one message, so its logged tracebacks are noise.
-            logger = logging.getLogger("distributed")
+            logger = logging.getLogger("distributed.client")
             cleanup.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
             client = cleanup.enter_context(_connect(scheduler))

@@ -58,8 +58,8 @@ def latex_table(table: Table) -> str:
         for index, (panel, rows) in enumerate(page):
             lines += [r"\par\medskip"] * (index > 0) + _tabular(panel, rows, table.rules, stretch)
         lines.append(rf"\end{{{environment}}}")
-        # Many floats in waiting would overflow LaTeX's queue, and get stuck in REVTeX.
-        lines += [r"\clearpage"] * (len(pages) > 2)
+        # Full pages in waiting overflow LaTeX's queue of floats, and get stuck in REVTeX.
+        lines += [r"\clearpage"] * (len(pages) > 1)
     return "\n".join(lines) + "\n"
 
 
