@@ -1,7 +1,7 @@
 """The errors that users see, and the pieces their messages share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 _MOST_PROBLEMS_SHOWN = 30
@@ -52,14 +52,31 @@ def refuse_all(problems: Iterable[str]) -> None:
         raise HepulimError("\n".join([f"{len(distinct)} problems", *lines]))
 
 
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that a misspelt word is likely to mean."""
+    folded = {name.lower(): name for name in choices}
+    matches = difflib.get_close_matches(word[:200].lower(), folded, n=1)
+    return folded[matches[0]] if matches else None
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence naming the choice nearest to a misspelt word, or else the choices."""
     names = list(choices)
-    folded = {name.lower(): name for name in names}
-    if nearest := difflib.get_close_matches(word[:200].lower(), folded, n=1):
-        return f"Did you mean '{folded[nearest[0]]}'?"
+    if (meant := nearest(word, names)) is not None:
+        return f"Did you mean '{meant}'?"
     more = ", ..." if len(names) > _MOST_NAMES_SHOWN else "."
     return f"Choose from {', '.join(names[:_MOST_NAMES_SHOWN])}{more}" if names else ""
+
+
+def one_of(choices: Collection[str], noun: str = "value") -> Callable[[object], str]:
+    """A check that lets only these names through."""
+
+    def check(value: object) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise HepulimError(f"unknown {noun} {quoted(value)}. {suggestion(str(value), choices)}")
+        return value
+
+    return check
 
 
 def quoted(value: object) -> str:

@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from hepulim._config.analysis import Channel
     from hepulim._results import Findings
 
-_SUFFIXES = (".tex", ".csv", ".md")
-
 
 @click.command()
 @click.option("--observed", type=options.COUNT, required=True, help="Events in the signal region.")
@@ -72,8 +70,7 @@ def table(
     from hepulim._report.saving import replace_files
     from hepulim._report.terminal import flat_summary
 
-    if output and output.suffix.lower() not in _SUFFIXES:
-        raise HepulimError(f"-o: the file name must end in one of {', '.join(_SUFFIXES)}")
+    options.require_suffix("-o", output, ".tex", ".csv", ".md")
     rows = read_counts(counts, alpha, beta)
     if output and output.exists() and output.samefile(counts):
         raise HepulimError(f"-o: {output} is the input. Choose another name.")

@@ -9,7 +9,6 @@ from hepulim._cli import console, options
 from hepulim._errors import HepulimError
 from hepulim._stats.methods import DEFAULT_METHODS, with_lambda
 
-_SUFFIXES = (".pdf", ".png", ".svg")
 _GRID_POINTS = 400
 
 
@@ -56,8 +55,7 @@ def coverage(
 
     if corner is not None and beta is None:
         raise HepulimError("--corner needs --beta")
-    if plot and plot.suffix.lower() not in _SUFFIXES:
-        raise HepulimError(f"--plot: the file name must end in one of {', '.join(_SUFFIXES)}")
+    options.require_suffix("--plot", plot, ".pdf", ".png", ".svg")
     if beta and corner is None:
         corner = background / beta
     truth = sums.Truth(alpha, beta or 0.0, background, corner or 0.0)

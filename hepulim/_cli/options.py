@@ -1,6 +1,7 @@
 """Options that read numbers as a config does."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -46,3 +47,8 @@ methods = click.option(
 beta = click.option("--beta", type=RATIO, help="Signal area over corner area, in 2D.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON at full precision.")
 ALPHA_HELP = "Scale from the sidebands to the signal region, such as 1/2."
+
+
+def require_suffix(option: str, path: Path | None, *suffixes: str) -> None:
+    if path and path.suffix.lower() not in suffixes:
+        raise HepulimError(f"{option}: the file name must end in one of {', '.join(suffixes)}")

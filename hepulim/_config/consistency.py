@@ -1,35 +1,23 @@
 """Checks that span a config's channels and sections."""
 
-import itertools
-
 from hepulim._config import model
 from hepulim._config.analysis import Channel, Sample, SimulatedBackground
 from hepulim._config.document import Document
-from hepulim._config.geometry import overlap
+from hepulim._config.exposure import Exposure
 from hepulim._stats.methods import METHODS, with_lambda
 
 
-def problems(config: model.Config, channels: list[Channel], document: Document) -> list[str]:
-    exposed = [
-        theirs.place.says(
-            f"its control regions would show the blind signal region of {ours.name}. Move them."
-        )
-        for ours, theirs, same_cut in _exposures(config, channels)
-        if same_cut
-    ]
+def problems(
+    config: model.Config, channels: list[Channel], exposed: list[Exposure], document: Document
+) -> list[str]:
     return [
         *_combination_problems(config, channels, document),
         *_column_problems(config, channels, document),
-        *exposed,
+        *(each.problem for each in exposed if each.is_certain),
     ]
 
 
-def warnings(config: model.Config, channels: list[Channel]) -> list[str]:
-    exposed = [
-        f"The control regions of {theirs.name} overlap the blind signal region of {ours.name}. "
-        "Unless their cuts are exclusive, they show its events."
-        for ours, theirs, _ in _exposures(config, channels)
-    ]
+def warnings(config: model.Config, channels: list[Channel], exposed: list[Exposure]) -> list[str]:
     replaced = [
         f"The {key} of the channel {name} replaces the top-level one and does not add to it. "
         f"Repeat what should apply, or give each channel its own {key} only."
@@ -40,45 +28,12 @@ def warnings(config: model.Config, channels: list[Channel]) -> list[str]:
     idle = []
     if config.rate and not any(channel.factors for channel in channels):
         idle = ["rate is set, but without factors there is no limit on a rate."]
-    return [*_correlation_warnings(config, channels), *exposed, *replaced, *idle]
-
-
-def revealing(config: model.Config, channels: list[Channel]) -> set[str]:
-    """Channels whose cut flow would count another's blind events, whatever their cuts."""
-    return {theirs.name for _, theirs, _ in _exposures(config, channels)}
-
-
-def _exposures(
-    config: model.Config, channels: list[Channel]
-) -> list[tuple[Channel, Channel, bool]]:
-    """Blind signal regions under another channel's control regions, and if the cuts agree."""
-    found = []
-    for ours, theirs in itertools.permutations(channels if config.blind else (), 2):
-        first, second = ours.events, theirs.events
-        if not isinstance(first, Sample) or not isinstance(second, Sample):
-            continue
-        hidden = {axis.variable.text: axis.signal for axis in first.selection.regions.axes}
-        names = [axis.variable.text for axis in second.selection.regions.axes]
-        if (
-            hidden.keys() & names
-            and any(
-                all(
-                    overlap([hidden[n], w])
-                    for n, w in zip(names, box.windows, strict=True)
-                    if n in hidden
-                )
-                for box in second.selection.regions.boxes
-                if box.kind != "signal"
-            )
-            and {s.identity for s in first.sources} & {s.identity for s in second.sources}
-        ):
-            found.append((ours, theirs, _selects(first) == _selects(second)))
-    return found
-
-
-def _selects(sample: Sample) -> object:
-    defines = {name: each.text for name, each in sample.selection.defines.items()}
-    return [cut.text for cut in sample.selection.cuts], defines, {s.tree for s in sample.sources}
+    return [
+        *_correlation_warnings(config, channels),
+        *(each.warning for each in exposed),
+        *replaced,
+        *idle,
+    ]
 
 
 def _column_problems(

@@ -11,7 +11,7 @@ from typing import Any
 from hepulim import _labels, _numbers
 from hepulim._config.analysis import Channel, Counts
 from hepulim._config.text_files import read_text
-from hepulim._errors import HepulimError, Place, quoted, refuse_all, suggestion
+from hepulim._errors import HepulimError, Place, nearest, quoted, refuse_all, suggestion
 
 MAX_ROWS = 10_000
 
@@ -124,11 +124,11 @@ def _columns(header: list[str], place: Place) -> list[str | None]:
         if column and columns.count(column) > 1:
             raise HepulimError(place.says(f"two columns hold {column}"))
         # Other columns are the user's own business, unless one looks like a misspelt one of ours.
-        hint = suggestion(
-            cell, [name for name in _READERS if name not in columns and name != "name"]
-        )
-        if cell and not column and hint.startswith(f"Did you mean '{cell[:1].lower()}"):
-            raise HepulimError(place.says(f"unknown column {quoted(cell)}. {hint}"))
+        meant = nearest(cell, (name for name in _READERS if name not in (*columns, "name")))
+        if not column and meant and meant[0] == cell[0].lower():
+            raise HepulimError(
+                place.says(f"unknown column {quoted(cell)}. {suggestion(cell, [meant])}")
+            )
     return columns
 
 

@@ -1,13 +1,12 @@
 """The kinds of value in a config. Each checks its input and gives plain, JSON-ready data."""
 
 import re
-from collections.abc import Callable, Iterable
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from hepulim import _labels, _numbers
-from hepulim._errors import HepulimError, quoted, suggestion
+from hepulim._errors import HepulimError, one_of, quoted
 from hepulim._expressions.parser import parse
 
 _T = TypeVar("_T")
@@ -26,15 +25,6 @@ class _OrJustOne:
     def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
         schema = handler(core)
         return {"anyOf": [schema["items"], schema]}
-
-
-def one_of(choices: Iterable[str]) -> Callable[[object], str]:
-    def check(value: object) -> str:
-        if not isinstance(value, str) or value not in choices:
-            raise HepulimError(f"unknown value {quoted(value)}. {suggestion(str(value), choices)}")
-        return value
-
-    return check
 
 
 def _flag(value: object) -> bool:

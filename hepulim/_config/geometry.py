@@ -2,15 +2,17 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypeVar
 
 from hepulim._expressions.syntax import Expression
 
 Window = tuple[float, float]
 """[low, high)"""
 
+_T = TypeVar("_T")
 _OFF_CENTRE = Fraction(1, 100)
 """Of the signal window's width."""
 _UNEQUAL = 1e-3
@@ -68,6 +70,11 @@ class Regions:
             corners = itertools.product(*(axis.corners for axis in self.axes))
             boxes += [Box("corner", windows) for windows in corners]
         return boxes
+
+    def select(self, per_box: Sequence[_T], kind: str, axis: int = 0) -> list[_T]:
+        """Of one value for each of `boxes`, those of this kind along this axis."""
+        pairs = zip(self.boxes, per_box, strict=True)
+        return [value for box, value in pairs if (box.kind, box.axis) == (kind, axis)]
 
     @property
     def axis_alphas(self) -> tuple[float, ...]:

@@ -12,6 +12,7 @@ from hepulim._config import consistency, model
 from hepulim._config.analysis import Analysis, Channel, Output
 from hepulim._config.channels import ChannelBuilder
 from hepulim._config.document import Document, from_mapping
+from hepulim._config.exposure import exposures
 from hepulim._config.paths import expand_variables
 from hepulim._config.samples import SampleFinder
 from hepulim._config.text_files import read_text
@@ -38,8 +39,9 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
         problems += builder.problems + ([] if damaged & {None, name} else builder.gaps)
         channels += [channel] if channel else []
     problems += finder.problems
+    exposed = exposures(channels) if config.blind else []
     if not damaged:
-        problems += consistency.problems(config, channels, document)
+        problems += consistency.problems(config, channels, exposed, document)
     output = config.output or model.Output()
     try:
         directory = document.folder / expand_variables(output.directory)
@@ -47,7 +49,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
         problems.append(document.place(("output", "directory")).says(str(error)))
     refuse_all(sorted(problems, key=lambda problem: getattr(problem, "line", 0)))
 
-    rate, revealing = config.rate or model.Rate(), consistency.revealing(config, channels)
+    rate, revealing = config.rate or model.Rate(), {each.revealing.name for each in exposed}
     return Analysis(
         channels=tuple(replace(c, shows_cutflow=c.name not in revealing) for c in channels),
         cls=tuple(dict.fromkeys(config.cl)),
@@ -66,7 +68,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
             caption=output.caption,
             label=output.label,
         ),
-        warnings=tuple(consistency.warnings(config, channels)),
+        warnings=tuple(consistency.warnings(config, channels, exposed)),
         recorded_files=document.recorded_files,
         resolved=_resolved(config, channels, finder),
     )

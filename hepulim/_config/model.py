@@ -7,14 +7,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSche
 
 from hepulim._config import fields as f
 from hepulim._config.geometry import overlap
-from hepulim._errors import HepulimError, quoted, suggestion
+from hepulim._errors import HepulimError, one_of, quoted, suggestion
 from hepulim._names import COLUMNS, FORMATS
 from hepulim._numbers import number, too_uncertain
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 
-Method = Annotated[str, BeforeValidator(f.one_of(METHODS)), WithJsonSchema({"enum": [*METHODS]})]
-Format = Annotated[str, BeforeValidator(f.one_of(FORMATS)), WithJsonSchema({"enum": [*FORMATS]})]
-Column = Annotated[str, BeforeValidator(f.one_of(COLUMNS)), WithJsonSchema({"enum": [*COLUMNS]})]
+Method = Annotated[str, BeforeValidator(one_of(METHODS)), WithJsonSchema({"enum": [*METHODS]})]
+Format = Annotated[str, BeforeValidator(one_of(FORMATS)), WithJsonSchema({"enum": [*FORMATS]})]
+Column = Annotated[str, BeforeValidator(one_of(COLUMNS)), WithJsonSchema({"enum": [*COLUMNS]})]
 
 
 class Incomplete(HepulimError):

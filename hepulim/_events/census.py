@@ -82,10 +82,6 @@ def census_of(selection: Selection, tally: Tally, warnings: Iterable[str]) -> Ce
 
     yields = [within(mask) for mask in Grid(regions).boxes]
 
-    def total(kind: str, axis: int = 0) -> Yield:
-        boxes = zip(regions.boxes, yields, strict=True)
-        return sum((each for box, each in boxes if (box.kind, box.axis) == (kind, axis)), Yield())
-
     selected = within(slice(None))
     notes = [text.format(f"{n:,}") for k, text in _INCIDENTS.items() if (n := tally.incidents[k])]
     if not any(each.count for each in yields):
@@ -97,8 +93,10 @@ def census_of(selection: Selection, tally: Tally, warnings: Iterable[str]) -> Ce
         )
     return Census(
         signal=None if selection.blind else yields[0],
-        sidebands=tuple(total("sideband", axis) for axis in regions.banded),
-        corner=total("corner"),
+        sidebands=tuple(
+            sum(regions.select(yields, "sideband", axis), Yield()) for axis in regions.banded
+        ),
+        corner=sum(regions.select(yields, "corner"), Yield()),
         boxes=(None if selection.blind else yields[0].count, *(y.count for y in yields[1:])),
         selected=selected,
         cutflow=None if tally.cutflow is None else tuple(tally.cutflow.tolist()),

@@ -87,8 +87,7 @@ def _empty_sidebands(sample: Sample, census: "Census") -> list[str]:
     """Those that are empty although the axis's other windows make that very unlikely."""
     regions, warnings = sample.selection.regions, []
     for index, axis in enumerate(regions.axes):
-        boxes = zip(regions.boxes, census.boxes, strict=True)
-        counts = [n or 0 for box, n in boxes if (box.kind, box.axis) == ("sideband", index)]
+        counts = [n or 0 for n in regions.select(census.boxes, "sideband", index)]
         width = sum(high - low for low, high in axis.sidebands)
         for (low, high), count in zip(axis.sidebands, counts, strict=True):
             if not count and (1 - (high - low) / width) ** sum(counts) < _THREE_SIGMA:

@@ -143,3 +143,12 @@ def entries(findings: Findings) -> list[tuple[str, ChannelResult | None, tuple[L
 def has_rates(findings: Findings) -> bool:
     """Whether every row has a rate, so that rows can be compared by it."""
     return all(channel.factors for channel in findings.channels.values())
+
+
+def observed_and_band(limit: Limit, as_rate: bool) -> tuple[float | None, Band | None]:
+    """λ and its expected band, as rates or in events."""
+    return (limit.rate, limit.expected_rate) if as_rate else (limit["lambda"], limit.expected)
+
+
+def has_uncertain_factors(findings: Findings) -> bool:
+    return any(factor.error for channel in findings.channels.values() for factor in channel.factors)

@@ -32,8 +32,7 @@ def region_rows(channel: ChannelResult, headings: list[str]) -> list[list[Cell]]
     if channel.events:
         regions = channel.events.regions
         for i in regions.banded:
-            boxes = zip(regions.boxes, channel.events.boxes, strict=True)
-            count = sum(n or 0 for box, n in boxes if (box.kind, box.axis) == ("sideband", i))
+            count = sum(n or 0 for n in regions.select(channel.events.boxes, "sideband", i))
             where = extent(*signal[:i], axes[i].sidebands, *signal[i + 1 :])
             rows.append(["Sidebands", *where, count_cell(count), scale(symbols[i], alphas[i] or 0)])
     elif channel.sideband is not None:

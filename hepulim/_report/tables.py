@@ -15,17 +15,15 @@ from hepulim._report.columns import (
     channel_column,
     entries,
     has_rates,
+    has_uncertain_factors,
+    observed_and_band,
 )
 from hepulim._report.region_rows import region_rows
 from hepulim._report.table import NOTHING, Cell, Column, Number, Table
 from hepulim._results import Findings
 from hepulim._stats.methods import METHODS
 
-_COUNTED = {
-    "observed": (r"$N_\mathrm{ob}$", "signal region"),
-    "sideband": (r"$N_\mathrm{sb}$", "sidebands"),
-    "corner": (r"$N_\mathrm{cb}$", "corner bands"),
-}
+_COUNTED = {"observed": "signal region", "sideband": "sidebands", "corner": "corner bands"}
 _MEANINGS = {
     "background": r"$N_\mathrm{bg}$ is the background estimate",
     "efficiency": r"$\varepsilon$ is the efficiency",
@@ -81,15 +79,14 @@ def _limits_caption(findings: Findings, shown: set[str]) -> str:
         "Expected upper limits, with the signal region blind" if style.blind else "Upper limits"
     )
     sentences = [f"{style.title.rstrip('.')}." if style.title else "", f"{opening}."]
-    if counted := [pair for name, pair in _COUNTED.items() if name in shown]:
-        symbols, regions = (", ".join(each) for each in zip(*counted, strict=True))
+    if counted := [name for name in _COUNTED if name in shown]:
+        symbols = ", ".join(CHANNEL_COLUMNS[name][0] for name in counted)
+        regions = ", ".join(_COUNTED[name] for name in counted)
         sentences.append(f"{symbols}: events in the {regions}.")
     if meanings := [text for name, text in _MEANINGS.items() if name in shown]:
         text = "; ".join(meanings)
         sentences.append(f"{text[0].upper()}{text[1:]}.")
-    if shown & {"rate", "expected_rate"} and any(
-        factor.error for channel in findings.channels.values() for factor in channel.factors
-    ):
+    if shown & {"rate", "expected_rate"} and has_uncertain_factors(findings):
         sentences.append(
             f"Only the limits on {style.rate_label} include normalisation uncertainties."
         )
@@ -146,8 +143,8 @@ def expected_table(findings: Findings) -> Table | None:
             [
                 [f"{percent(limit.cl)}%", *map(cell, band), cell(observed)]
                 for limit in limits
-                for observed in [limit.rate if as_rates else limit["lambda"]]
-                if (band := limit.expected_rate if as_rates else limit.expected)
+                for observed, band in [observed_and_band(limit, as_rates)]
+                if band
             ],
         )
         for label, _, limits in entries(findings)

@@ -13,6 +13,8 @@ from hepulim._report.columns import (
     channel_column,
     entries,
     has_rates,
+    has_uncertain_factors,
+    observed_and_band,
 )
 from hepulim._report.table import NOTHING, Column
 from hepulim._report.tables import cutflow_table, factors_table, limits_table, two_sided_note
@@ -68,11 +70,9 @@ def _limit_columns(findings: Findings) -> list[Column]:
         Column("C.L.", [f"{percent(limit.cl)}%" for limit in limits]),
         *(shown.column(name, limits) for name in (*findings.presentation.methods, "rate")),
     ]
-    if has_rates(findings):
-        bands = [_band(limit.expected_rate, shown, as_rate=True) for limit in limits]
-        return [*columns, Column(f"Expected {shown.rate_heading} (±1σ)", bands)]
-    bands = [_band(limit.expected, shown, as_rate=False) for limit in limits]
-    return [*columns, Column("Expected λ (±1σ)", bands)]
+    as_rate = has_rates(findings)
+    bands = [_band(observed_and_band(each, as_rate)[1], shown, as_rate=as_rate) for each in limits]
+    return [*columns, Column(f"Expected {shown.rate_heading if as_rate else 'λ'} (±1σ)", bands)]
 
 
 def _band(band: Band | None, shown: LimitColumns, *, as_rate: bool) -> str:
@@ -105,7 +105,7 @@ def _notes(findings: Findings) -> list[str]:
             notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
     if findings.combined and (how := findings.combined.expected_method) in ("grouped", "sampled"):
         notes.append(f"The combined expected band is approximate: its outcomes are {how}.")
-    if any(factor.error for channel in findings.channels.values() for factor in channel.factors):
+    if has_uncertain_factors(findings):
         notes.append("Only rates include the factors' uncertainties; limits in events do not.")
     if style.blind:
         notes.append("The signal region is blind. --unblind opens it.")

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from hepulim._report.columns import LimitColumns, entries, has_rates
+from hepulim._report.columns import LimitColumns, entries, has_rates, observed_and_band
 from hepulim._report.figures.canvas import canvas, legend, name_axes, shown
 from hepulim._report.tables import level
 from hepulim._results import Findings
@@ -19,8 +19,8 @@ def draw(findings: Findings) -> Figure:
     figure, axes = canvas(height=min(1.9 + 0.4 * len(rows), _TALLEST))
     ends = []
     for row, (_, _, (limit, *_)) in enumerate(rows):
-        observed = limit.rate if as_rates else limit["lambda"]
-        if band := [x / unit for x in (limit.expected_rate if as_rates else limit.expected) or ()]:
+        observed, expected = observed_and_band(limit, as_rates)
+        if band := [x / unit for x in expected or ()]:
             for sigmas, colour, label in _BANDS:
                 start, stop = band[2 - sigmas], band[2 + sigmas]
                 axes.barh(row, stop - start, 0.64, start, color=colour, label=label)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from hepulim._errors import HepulimError, quoted, suggestion
+from hepulim._errors import one_of
 from hepulim._progress import Progress, unwatched
 from hepulim._stats.model import Background, Interval, Quoted
 
@@ -61,12 +61,7 @@ METHODS = {
 
 DEFAULT_METHODS = ("lambda0", "lambda")
 
-
-def method_name(value: object) -> str:
-    """A key of `METHODS`."""
-    if not isinstance(value, str) or value not in METHODS:
-        raise HepulimError(f"unknown method {quoted(value)}. {suggestion(str(value), METHODS)}")
-    return value
+method_name = one_of(METHODS, "method")
 
 
 def with_lambda(methods: Iterable[str]) -> tuple[str, ...]:
