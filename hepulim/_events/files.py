@@ -97,7 +97,7 @@ def _check_local(path: Path) -> None:
 
 @functools.cache
 def use_libdeflate() -> bool:
-    """Make uproot inflate with libdeflate, which is over twice as fast as zlib.
+    """Make uproot inflate with libdeflate, which is about twice as fast as zlib.
 
     Its public switch, `uproot.ZLIB.library`, affects only writing. If this private attribute
     goes away, reading still works, at zlib's speed.

@@ -1,5 +1,6 @@
 """The distribution of the selected events around the regions, in bounded memory."""
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hepulim._config.geometry import Axis, Regions, as_written
+from hepulim._config.geometry import Regions, as_written
 from hepulim._expressions.columns import Array
 
 MAX_POINTS = 2000
@@ -39,7 +40,7 @@ class Distribution:
 
 
 def distribution_of(regions: Regions, coordinates: list[Array]) -> Distribution:
-    edges = tuple(_bin_edges(axis) for axis in regions.axes)
+    edges = tuple(_bin_edges(tuple(axis.edges), bool(axis.sidebands)) for axis in regions.axes)
     spans = zip(edges, coordinates, strict=True)
     inside = np.logical_and.reduce([(each[0] <= x) & (x < each[-1]) for each, x in spans])
     points = np.column_stack([values[inside] for values in coordinates])
@@ -47,17 +48,18 @@ def distribution_of(regions: Regions, coordinates: list[Array]) -> Distribution:
     return Distribution(edges, counts, points if len(points) <= MAX_POINTS else None)
 
 
-def _bin_edges(axis: Axis) -> Array:
+@functools.lru_cache  # exact arithmetic is too slow to repeat for every slice
+def _bin_edges(edges: tuple[float, ...], has_sidebands: bool) -> Array:
     """Equal bins with a margin, whose edges meet the windows' where a modest number allows it."""
-    marks = [as_written(edge) for edge in axis.edges]
+    marks = [as_written(edge) for edge in edges]
     span = marks[-1] - marks[0]
     scale = math.lcm(*(mark.denominator for mark in marks))
     width = Fraction(math.gcd(*(int((b - a) * scale) for a, b in itertools.pairwise(marks))), scale)
     if span / width > _MOST_BINS:
         width = span / 20
-    fewest = _FEWEST_BINS if axis.sidebands else 2
+    fewest = _FEWEST_BINS if has_sidebands else 2
     width /= next(part for part in (1, 2, 4, 5, 10) if part * span / width >= fewest)
     bins = int(span / width)
-    margin = math.ceil(bins / 10) if axis.sidebands else 2 * bins
+    margin = math.ceil(bins / 10) if has_sidebands else 2 * bins
     steps = range(-margin * _FINE, (bins + margin) * _FINE + 1)
     return np.array([float(marks[0] + width * step / _FINE) for step in steps])

@@ -1,6 +1,7 @@
 """One selection on one chunk: from evaluated columns to the candidates that pass the cut."""
 
 import functools
+import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -118,11 +119,11 @@ def _bookkeeping(
         if visible is None
         else entries(visible)
     ]
-    for done in range(1, len(cuts) + 1):
-        if any(cut.lengths for cut in flat_cuts[:done]):
-            flow.append(entries(per_entry(_all(cut.holds for cut in cuts[:done]))))
-        else:
-            flow.append(entries(_all(cut.holds for cut in flat_cuts[:done])))
+    # Cuts on whole entries also pass those without a candidate, until one looks at candidates.
+    whole = list(itertools.takewhile(lambda cut: not cut.lengths, flat_cuts))
+    flow += map(entries, _survivors(whole))
+    if len(whole) < len(cuts):
+        flow += (entries(per_entry(mask)) for mask in _survivors(cuts)[len(whole) :])
 
     incidents = Counter[str]()
     if any(column.flags is not None for column in (*cuts, *variables)):
@@ -135,6 +136,11 @@ def _bookkeeping(
         if expression.steps[-1].operation == "*":
             incidents["weighted"] += entries(per_entry(cut.holds & (cut.values != 1)))
     return Tally(cutflow=np.array(flow), incidents=+incidents)
+
+
+def _survivors(cuts: Sequence[Column]) -> list[Array]:
+    """What is left after each cut in turn."""
+    return list(itertools.accumulate((cut.holds for cut in cuts), np.logical_and))
 
 
 def _all(masks: Iterable[Array]) -> Array:

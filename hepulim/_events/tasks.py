@@ -138,7 +138,7 @@ class _Counter:
 
     def plan(self, file: RootFile, count_small: bool) -> TreePlan:
         tree = self._tree
-        chunks = tree.chunks(self.program.branches)
+        chunks, entries_per_task = tree.chunks(self.program.branches)
         is_small = count_small and tree.entries <= SLICE_ENTRIES and len(chunks) <= 1
         is_small &= not self.program.needs_other_files
         # A run on no entries finds wrong types, and reads nothing.
@@ -159,7 +159,7 @@ class _Counter:
             file.uuid,
             tuple(self._uses),
             (),
-            tree.entries_per_task(self.program.branches),
+            entries_per_task,
             tuple(remarks),
         )
         if is_small or not chunks:

@@ -1,4 +1,4 @@
-"""TTrees and RNTuples behind one interface: names in, columns out."""
+"""TTrees and RNTuples behind one interface: names in, arrays out."""
 
 import abc
 import functools
@@ -126,11 +126,19 @@ class Tree(abc.ABC):
         except Exception:  # noqa: BLE001 (whatever keeps uproot from interpreting it)
             return _UNREADABLE
 
-    def chunks(self, names: list[str]) -> list[tuple[int, int]]:
-        """Ranges of entries that end where blocks end, so that none is inflated twice."""
+    def chunks(self, names: list[str]) -> tuple[list[tuple[int, int]], int]:
+        """Ranges of entries that end where blocks end, and the entries that make up a task.
+
+        So no block is inflated twice, and a task outweighs opening the file again, which is
+        slower with more branches.
+        """
         with reading(self._location, f"the layout of {quoted(self.name)}"):
             starts, size = self._layout([self._found[name][0] for name in names])
-        step = max(CHUNK_BYTES * self.entries // max(size, 4 * self.entries, 1), 1)
+
+        def entries_in(length: int) -> int:
+            return length * self.entries // max(size, 4 * self.entries, 1)
+
+        step = max(entries_in(CHUNK_BYTES), 1)
         edges = [0]
         for edge in sorted({*starts, self.entries}):
             # Baskets that never line up must not make a chunk without bound.
@@ -138,13 +146,8 @@ class Tree(abc.ABC):
                 edges.append(edges[-1] + 16 * step)
             if edges[-1] + step <= edge <= self.entries or edges[-1] < edge == self.entries:
                 edges.append(edge)
-        return list(itertools.pairwise(edges))
-
-    def entries_per_task(self, names: list[str]) -> int:
-        """Enough to outweigh opening the file again, which is slower with more branches."""
-        _, size = self._layout([self._found[name][0] for name in names])
         worthwhile = max(4 * CHUNK_BYTES, CHUNK_BYTES * len(self._by_name) // 20)
-        return worthwhile * self.entries // max(size, 4 * self.entries, 1)
+        return list(itertools.pairwise(edges)), entries_in(worthwhile)
 
 
 class _TTree(Tree):
