@@ -5,7 +5,7 @@ The names in `__all__` are the public interface; every module is private.
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._version import __version__
 
 __all__ = ["HepulimError", "Result", "__version__", "run", "upper_limit"]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hepulim._base.errors import HepulimError
 from hepulim._config.loading import ConfigSource, load
-from hepulim._errors import HepulimError
 from hepulim._pipeline.findings import find
 from hepulim._report.as_html import as_html
 from hepulim._report.as_json import findings_data

@@ -6,10 +6,10 @@ from typing import Any, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hepulim import _numbers
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._stats.methods import METHODS, Method, method_name
 from hepulim._stats.model import Background, Sidebands
+from hepulim._text import numbers
 
 _T = TypeVar("_T")
 
@@ -86,15 +86,15 @@ def _one_limit(
     method: Method, observed: Any, sideband: Any, alpha: Any, corner: Any, beta: Any, cl: Any
 ) -> float:
     sidebands = Sidebands(
-        (_checked("sideband", _numbers.count, sideband),),
-        (_checked("alpha", _numbers.ratio, alpha),),
-        _checked("corner", _numbers.count, corner),
-        0.0 if beta == 0 else _checked("beta", _numbers.ratio, beta),
+        (_checked("sideband", numbers.count, sideband),),
+        (_checked("alpha", numbers.ratio, alpha),),
+        _checked("corner", numbers.count, corner),
+        0.0 if beta == 0 else _checked("beta", numbers.ratio, beta),
     )
     if sidebands.corner and not sidebands.beta:
         raise HepulimError("a corner count needs beta, the scale of the corner bands")
-    count = _checked("observed", _numbers.count, observed)
-    level = _checked("cl", _numbers.confidence_level, cl)
+    count = _checked("observed", numbers.count, observed)
+    level = _checked("cl", numbers.confidence_level, cl)
     return method.interval(count, Background(sidebands), level).upper
 
 

@@ -17,8 +17,8 @@ from support import PROJECT, compile_latex, needs_latex, succeeds
 
 import hepulim
 from hepulim._config import model
+from hepulim._config.outputs import COLUMNS, FORMATS
 from hepulim._expressions.functions import FUNCTIONS, SPECIAL_ARITIES
-from hepulim._names import COLUMNS, FORMATS
 
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:as\s+`([^`]+)`[^`]*?\n)?```(\w+)\n(.*?)```", re.DOTALL)

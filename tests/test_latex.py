@@ -23,8 +23,8 @@ from support import (
 )
 
 import hepulim
-from hepulim import _symbols
 from hepulim._report import rounding
+from hepulim._text import symbols
 
 AWKWARD = r"a_b & 5% #1 ~x ^y \z {w} <|> [u]"
 CLASSES = [
@@ -124,10 +124,10 @@ def test_a_long_table_breaks_across_pages(document_class):
 
 @needs_latex
 def test_every_allowed_command_compiles():
-    lone = [*_symbols.SYMBOLS, *_symbols.SPACES, *_symbols.SWITCHES, *_symbols.AS_MATH]
-    taking = [*_symbols.FONTS, *_symbols.TEXTS, *_symbols.ACCENTS, r"\sqrt"]
+    lone = [*symbols.SYMBOLS, *symbols.SPACES, *symbols.SWITCHES, *symbols.AS_MATH]
+    taking = [*symbols.FONTS, *symbols.TEXTS, *symbols.ACCENTS, r"\sqrt"]
     labels = [f"$x^{each} A {each} B$" for each in lone] + [f"$y_{each}{{A}}^+$" for each in taking]
-    labels += [f"text {each}" for each in _symbols.AS_MATH] + [r"$\left(\frac12\right)^2 5% K'^2$"]
+    labels += [f"text {each}" for each in symbols.AS_MATH] + [r"$\left(\frac12\right)^2 5% K'^2$"]
     with Path("c.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(
             [("name", "observed", "sideband"), *((label, 0, 0) for label in labels)]

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from hepulim._base.errors import HepulimError
 from hepulim._cli import console, options
-from hepulim._errors import HepulimError
 from hepulim._stats.methods import DEFAULT_METHODS, with_lambda
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from hepulim._progress import Progress, unwatched
+from hepulim._base.progress import Progress, unwatched
 
 _QUIET_SECONDS = 0.3
 _REDRAW_SECONDS = 0.1

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from hepulim._base.errors import HepulimError
 from hepulim._cli import console, options
-from hepulim._errors import HepulimError
 from hepulim._stats.methods import DEFAULT_METHODS, with_lambda
 
 _GRID_POINTS = 400

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from hepulim._base.errors import HepulimError
 from hepulim._cli import console
-from hepulim._errors import HepulimError
 
 
 @click.command()

@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
+from hepulim._base.errors import HepulimError
 from hepulim._cli import analyses, calculators, console, coverage, getting_started
-from hepulim._errors import HepulimError
 from hepulim._version import __version__
 
 _BAD_INPUT, _INTERRUPTED = 2, 130

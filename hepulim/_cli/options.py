@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from hepulim import _numbers
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._stats.methods import METHODS, method_name
+from hepulim._text import numbers
 
 
 class _Checked(click.ParamType):  # type: ignore[type-arg]
@@ -25,10 +25,10 @@ class _Checked(click.ParamType):  # type: ignore[type-arg]
             raise HepulimError(f"{param.opts[0] if param else self.name}: {error}{hint}") from None
 
 
-COUNT = _Checked("count", _numbers.count)
-RATIO = _Checked("ratio", _numbers.ratio)
-MEAN = _Checked("events", _numbers.non_negative)
-LEVEL = _Checked("level", _numbers.confidence_level)
+COUNT = _Checked("count", numbers.count)
+RATIO = _Checked("ratio", numbers.ratio)
+MEAN = _Checked("events", numbers.non_negative)
+LEVEL = _Checked("level", numbers.confidence_level)
 
 levels = click.option(
     "--cl",

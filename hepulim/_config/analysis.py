@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from hepulim._errors import Place
+from hepulim._base.errors import Place
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
     from hepulim._config.geometry import Regions

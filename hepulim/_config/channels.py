@@ -4,16 +4,16 @@ import graphlib
 from dataclasses import replace
 from typing import Any
 
+from hepulim._base.errors import Place
 from hepulim._config import analysis, model
 from hepulim._config.clipping import clipping_warnings
 from hepulim._config.document import Document, Key
 from hepulim._config.geometry import Axis, Regions, Window
 from hepulim._config.samples import SampleFinder
-from hepulim._errors import Place
 from hepulim._expressions.parser import parse
 from hepulim._expressions.syntax import Expression
-from hepulim._labels import closed, literal
-from hepulim._numbers import number
+from hepulim._text.labels import closed, literal
+from hepulim._text.numbers import number
 
 _EVENT_KEYS = ("data", "define", "cut", "event_id", "candidates", "regions")
 _SIDEBAND_KEYS = ("alpha", "beta", "sideband_weights", "extrapolation_uncertainty")

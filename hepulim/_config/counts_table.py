@@ -8,20 +8,20 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from hepulim import _labels, _numbers
+from hepulim._base.errors import HepulimError, Place, nearest, quoted, refuse_all, suggestion
 from hepulim._config.analysis import Channel, Counts
 from hepulim._config.text_files import read_text
-from hepulim._errors import HepulimError, Place, nearest, quoted, refuse_all, suggestion
+from hepulim._text import labels, numbers
 
 MAX_ROWS = 10_000
 
 _READERS: dict[str, Callable[[object], Any]] = {
-    "name": _labels.label,
-    "observed": _numbers.count,
-    "sideband": _numbers.count,
-    "corner": _numbers.count,
-    "alpha": _numbers.ratio,
-    "beta": _numbers.ratio,
+    "name": labels.label,
+    "observed": numbers.count,
+    "sideband": numbers.count,
+    "corner": numbers.count,
+    "alpha": numbers.ratio,
+    "beta": numbers.ratio,
 }
 _SPELLINGS = {
     "name": "name channel",
@@ -152,7 +152,7 @@ def _plain(cell: str, column: str, delimiter: str) -> str:
     """A number with a decimal point, where its separators can mean only one thing."""
     if column == "name":
         return " ".join(cell.split())
-    is_count = _READERS[column] is _numbers.count
+    is_count = _READERS[column] is numbers.count
     if re.fullmatch(r"[1-9]\d{0,2}([ '’\xa0\u202f]\d{3})+", cell):
         return re.sub(r"\D", "", cell)
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) and (

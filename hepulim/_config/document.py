@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hepulim._errors import HepulimError, Place
+from hepulim._base.errors import HepulimError, Place
 
 MAX_DEPTH = 20
 MAX_VALUES = 100_000

@@ -5,9 +5,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from hepulim import _labels, _numbers
-from hepulim._errors import HepulimError, one_of, quoted
+from hepulim._base.errors import HepulimError, one_of, quoted
 from hepulim._expressions.parser import parse
+from hepulim._text import labels, numbers
 
 _T = TypeVar("_T")
 _NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^[-+−.0-9eE/%_ ]+$"}]}
@@ -40,7 +40,7 @@ def _text(value: object) -> str:
 
 
 def _name(value: object) -> str:
-    _labels.label(_text(value))
+    labels.label(_text(value))
     if not str(value).isprintable():
         raise HepulimError(f"the name {value!r} holds a control character")
     return str(value)
@@ -61,7 +61,7 @@ def _window(value: object) -> list[float]:
         raise HepulimError(
             "a window is two numbers, as in [1.7, 1.8], and several are [[1, 2], [4, 5]]"
         )
-    low, high = map(_numbers.number, value)
+    low, high = map(numbers.number, value)
     if low >= high:
         raise HepulimError(f"a window is [low, high), but {low:g} is not below {high:g}")
     return [low, high]
@@ -74,13 +74,13 @@ def _windows(value: object) -> object:
 
 
 def _uncertainty(value: object) -> float | str:
-    size = _numbers.non_negative(value)
-    return f"{_numbers.percent(size)}%" if _numbers.is_percentage(value) else size
+    size = numbers.non_negative(value)
+    return f"{numbers.percent(size)}%" if numbers.is_percentage(value) else size
 
 
 def _relative(value: object) -> float:
-    size = _numbers.non_negative(value)
-    if size >= 1 and not _numbers.is_percentage(value):
+    size = numbers.non_negative(value)
+    if size >= 1 and not numbers.is_percentage(value):
         raise HepulimError(f"this is relative, and {size:g} is {size:.0%}. Did you mean {size:g}%?")
     if size > 1:
         raise HepulimError("a relative uncertainty is limited to 100%")
@@ -111,14 +111,14 @@ NoneOrMore = Annotated[list[_T], BeforeValidator(_listed), _OrJustOne()]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Text = Annotated[str, BeforeValidator(_text), WithJsonSchema(_SCALAR)]
 Name = Annotated[str, BeforeValidator(_name)]
-Label = Annotated[str, BeforeValidator(_labels.label), WithJsonSchema(_SCALAR)]
+Label = Annotated[str, BeforeValidator(labels.label), WithJsonSchema(_SCALAR)]
 Reference = Annotated[str, BeforeValidator(_reference)]
 Formula = Annotated[str, BeforeValidator(_expression), WithJsonSchema(_SCALAR)]
-Count = Annotated[int, BeforeValidator(_numbers.count), WithJsonSchema(_NUMBER)]
-Ratio = Annotated[float, BeforeValidator(_numbers.ratio), WithJsonSchema(_NUMBER)]
-Positive = Annotated[float, BeforeValidator(_numbers.positive), WithJsonSchema(_NUMBER)]
-NonNegative = Annotated[float, BeforeValidator(_numbers.non_negative), WithJsonSchema(_NUMBER)]
-Level = Annotated[float, BeforeValidator(_numbers.confidence_level), WithJsonSchema(_NUMBER)]
+Count = Annotated[int, BeforeValidator(numbers.count), WithJsonSchema(_NUMBER)]
+Ratio = Annotated[float, BeforeValidator(numbers.ratio), WithJsonSchema(_NUMBER)]
+Positive = Annotated[float, BeforeValidator(numbers.positive), WithJsonSchema(_NUMBER)]
+NonNegative = Annotated[float, BeforeValidator(numbers.non_negative), WithJsonSchema(_NUMBER)]
+Level = Annotated[float, BeforeValidator(numbers.confidence_level), WithJsonSchema(_NUMBER)]
 Relative = Annotated[float, BeforeValidator(_relative), WithJsonSchema(_NUMBER)]
 Uncertainty = Annotated[float | str, BeforeValidator(_uncertainty), WithJsonSchema(_NUMBER)]
 Window = Annotated[list[float], BeforeValidator(_window), WithJsonSchema(_WINDOW)]

@@ -7,20 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hepulim import _labels
+from hepulim._base.errors import HepulimError, refuse_all
 from hepulim._config import consistency, model
 from hepulim._config.analysis import Analysis, Channel, Output
 from hepulim._config.channels import ChannelBuilder
 from hepulim._config.document import Document, from_mapping
 from hepulim._config.exposure import exposures
+from hepulim._config.outputs import RESULTS_FORMAT
 from hepulim._config.paths import expand_variables
 from hepulim._config.samples import SampleFinder
 from hepulim._config.text_files import read_text
 from hepulim._config.validation import validate
 from hepulim._config.yaml_reader import read_yaml
-from hepulim._errors import HepulimError, refuse_all
-from hepulim._names import RESULTS_FORMAT
 from hepulim._stats.methods import with_lambda
+from hepulim._text import labels
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -54,12 +54,12 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
         channels=tuple(replace(c, shows_cutflow=c.name not in revealing) for c in channels),
         cls=tuple(dict.fromkeys(config.cl)),
         methods=with_lambda(config.methods),
-        title=config.title and _labels.closed(config.title),
+        title=config.title and labels.closed(config.title),
         blind=config.blind,
         combine=config.combine,
         bayesian=config.systematics == "bayesian",
-        rate_label=_labels.closed(rate.label or "Rate"),
-        rate_unit=rate.unit and _labels.closed(rate.unit),
+        rate_label=labels.closed(rate.label or "Rate"),
+        rate_unit=rate.unit and labels.closed(rate.unit),
         output=Output(
             directory=Path(os.path.normpath(directory)),
             formats=tuple(dict.fromkeys(output.formats)),
@@ -99,7 +99,7 @@ def _from_results(path: Path) -> Document | None:
 
 def _single_name(document: Document) -> str:
     try:
-        return _labels.label(document.name)
+        return labels.label(document.name)
     except HepulimError:
         return "config"
 

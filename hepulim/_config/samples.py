@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from hepulim._base.errors import HepulimError
 from hepulim._config import model
 from hepulim._config.analysis import Source
 from hepulim._config.document import Document, Key
 from hepulim._config.paths import sources_of, without_secrets
-from hepulim._errors import HepulimError
 
 
 class SampleFinder:

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from hepulim._errors import HepulimError, Place
+from hepulim._base.errors import HepulimError, Place
 
 MAX_BYTES = 2 * 2**20
 

@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from hepulim._base.errors import quoted, refuse_all
 from hepulim._config.document import Document, Key
 from hepulim._config.model import Config, Incomplete, unknown_key
-from hepulim._errors import quoted, refuse_all
 
 _MOST_ROUNDS = 5
 

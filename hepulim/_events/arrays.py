@@ -6,7 +6,7 @@ from typing import Any
 import awkward as ak
 import numpy as np
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._expressions.columns import MISSING, Array, Column, with_flags
 
 _PAIR_MEMBERS = {"0": "first", "1": "second"}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Selection
-from hepulim._errors import HepulimError
 from hepulim._events.grid import Grid
 from hepulim._events.histograms import distribution_of
 from hepulim._events.tallies import Tally

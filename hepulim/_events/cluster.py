@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._version import __version__
 
 try:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Sample
 from hepulim._config.paths import is_url, without_secrets
 from hepulim._events import tasks
@@ -18,7 +19,6 @@ from hepulim._events.planning import Plan, plan_reading, tasks_of
 from hepulim._events.tallies import Tally
 from hepulim._events.workers import Workers, workers
 from hepulim._expressions.columns import Array
-from hepulim._progress import Progress, unwatched
 
 
 @dataclass(frozen=True)

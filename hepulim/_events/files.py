@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import uproot
 
+from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._config.paths import is_url, without_secrets
-from hepulim._errors import HepulimError, quoted, suggestion
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
 _EXTRAS = {"http": "http", "https": "http", "root": "xrootd"}

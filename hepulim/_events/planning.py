@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from hepulim._base.errors import refuse_all
+from hepulim._base.progress import Progress
 from hepulim._config.analysis import Sample
 from hepulim._config.paths import without_secrets
-from hepulim._errors import refuse_all
 from hepulim._events.tasks import TreePlan, Use, survey
 from hepulim._events.workers import Workers
-from hepulim._progress import Progress
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Selection
-from hepulim._errors import HepulimError
 from hepulim._events.candidates import Candidates
 from hepulim._events.grid import Grid
 from hepulim._events.tallies import Tally

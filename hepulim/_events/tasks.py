@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Selection
 from hepulim._config.paths import is_url
-from hepulim._errors import HepulimError
 from hepulim._events.arrays import column_of
 from hepulim._events.candidates import Candidates, settle
 from hepulim._events.files import RootFile, UnreadableFile

@@ -13,8 +13,8 @@ import numpy as np
 import uproot
 import xxhash
 
+from hepulim._base.errors import HepulimError, quoted
 from hepulim._config.paths import is_url
-from hepulim._errors import HepulimError, quoted
 from hepulim._events.arrays import c_strings, members
 from hepulim._events.files import RootFile, reading
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from typing import Any, Protocol, TypeVar
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 
 _T = TypeVar("_T")
 _MANY_FILES = 16

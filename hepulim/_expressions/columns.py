@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 
 Array = NDArray[Any]
 

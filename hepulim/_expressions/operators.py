@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._expressions.columns import (
     MISSING,
     OVERRULED,

@@ -6,7 +6,7 @@ Where C, Python and ROOT would group an expression differently, it is refused, n
 import functools
 from dataclasses import dataclass, replace
 
-from hepulim._errors import HepulimError, quoted, suggestion
+from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._expressions.functions import CASTS, FUNCTIONS, SPECIAL_ARITIES
 from hepulim._expressions.syntax import Expression, Step, with_caret
 from hepulim._expressions.tokens import Token, tokenize

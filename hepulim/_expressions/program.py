@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from hepulim._errors import HepulimError, Place, quoted, suggestion
+from hepulim._base.errors import HepulimError, Place, quoted, suggestion
 from hepulim._expressions.columns import Column, aligned
 from hepulim._expressions.functions import CONSTANTS
 from hepulim._expressions.operators import OPERATORS

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._expressions.columns import (
     MISSING,
     OUT_OF_RANGE,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from hepulim._errors import Place
+from hepulim._base.errors import Place
 
 _CONTEXT = 40
 

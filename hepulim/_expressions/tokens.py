@@ -5,7 +5,7 @@ import re
 import struct
 from dataclasses import dataclass
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._expressions.syntax import with_caret
 
 MAX_LENGTH = 100_000

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Analysis, Sample
-from hepulim._numbers import percent
 from hepulim._pipeline.assumptions import combination_warnings
 from hepulim._pipeline.limits import channel_result
 from hepulim._pipeline.measurement import Measurement, measurement_of
-from hepulim._progress import Progress, unwatched
 from hepulim._results import Combined, Findings, Limit, Presentation
 from hepulim._stats.prediction import Prediction
+from hepulim._text.numbers import percent
 from hepulim._version import __version__
 
 if TYPE_CHECKING:

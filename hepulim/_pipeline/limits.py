@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from hepulim._base.errors import HepulimError, MethodFailure
+from hepulim._base.progress import Progress
 from hepulim._config.analysis import Analysis, Channel, Sample
-from hepulim._errors import HepulimError, MethodFailure
-from hepulim._numbers import percent
 from hepulim._pipeline.assumptions import count_warnings, sample_warnings
 from hepulim._pipeline.measurement import Measurement
-from hepulim._progress import Progress
 from hepulim._results import Band, ChannelResult, Events, Histogram, Limit, Workspace
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Interval
 from hepulim._stats.posterior import Posterior, quantile
 from hepulim._stats.prediction import Prediction, poisson_interval
 from hepulim._stats.verdict import judge
+from hepulim._text.numbers import percent
 
 if TYPE_CHECKING:
     from hepulim._events.census import Census

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from hepulim import _numbers
+from hepulim._base.errors import HepulimError, Place
 from hepulim._config.analysis import (
     Channel,
     Counts,
@@ -14,7 +14,6 @@ from hepulim._config.analysis import (
     Sample,
     SimulatedBackground,
 )
-from hepulim._errors import HepulimError, Place
 from hepulim._results import Quantity
 from hepulim._stats.model import (
     Background,
@@ -24,6 +23,7 @@ from hepulim._stats.model import (
     Simulated,
     lognormal_width,
 )
+from hepulim._text import numbers
 
 if TYPE_CHECKING:  # the calculator commands must not import uproot
     from hepulim._events.census import Census, Yield
@@ -72,7 +72,7 @@ def _counts(channel: Channel, censuses: "Mapping[Sample, Census]") -> Counts:
 
 def _require_computable(count: int, place: Place) -> None:
     try:
-        _numbers.count(count)
+        numbers.count(count)
     except HepulimError as error:
         raise HepulimError(place.says(str(error))) from None
 
@@ -126,7 +126,7 @@ def _sensitivity(
         value, counting_error = _value(factor, censuses)
         stated = factor.uncertainty if factor.is_relative else factor.uncertainty / value
         if stated > 1:
-            raise HepulimError(factor.place.says(_numbers.too_uncertain(factor.uncertainty, value)))
+            raise HepulimError(factor.place.says(numbers.too_uncertain(factor.uncertainty, value)))
         (shared if factor.shared else own).append(stated)
         own.append(counting_error)
         is_counted = isinstance(factor.value, Sample)

@@ -2,10 +2,10 @@
 
 from html import escape
 
-from hepulim._labels import plain
 from hepulim._report.table import groups
 from hepulim._report.tables import limits_table
 from hepulim._results import Findings
+from hepulim._text.labels import plain
 
 
 def as_html(findings: Findings) -> str:

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from hepulim._names import RESULTS_FORMAT
+from hepulim._config.outputs import RESULTS_FORMAT
 from hepulim._results import ChannelResult, Findings, Limit
 from hepulim._stats.methods import METHODS
 

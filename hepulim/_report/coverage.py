@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from hepulim._labels import plain
 from hepulim._report.rounding import ratio
 from hepulim._report.tables import level
 from hepulim._report.terminal import grid
 from hepulim._stats.methods import METHODS
+from hepulim._text.labels import plain
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from hepulim._labels import Math, pieces
-from hepulim._symbols import AS_MATH
+from hepulim._text.labels import Math, pieces
+from hepulim._text.symbols import AS_MATH
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "_&%#${}"},

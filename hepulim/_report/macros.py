@@ -1,11 +1,11 @@
 """The numbers of a run as LaTeX macros, so that a paper's text never goes stale."""
 
-from hepulim._numbers import percent
 from hepulim._report import rounding
 from hepulim._report.columns import efficiency_of, median
 from hepulim._report.latex_text import latex
 from hepulim._report.names import COMBINED, slugs
 from hepulim._results import ChannelResult, Findings, Limit, Presentation
+from hepulim._text.numbers import percent
 
 _PREAMBLE = r"""% \hepulim{channel}{quantity} gives a number of this run, in text or in mathematics.
 % An unknown name is an error, so that a stale quotation cannot pass unseen.

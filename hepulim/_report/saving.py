@@ -11,8 +11,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from hepulim._errors import HepulimError
-from hepulim._names import FORMATS
+from hepulim._base.errors import HepulimError
+from hepulim._config.outputs import FORMATS
 from hepulim._report.as_json import dumps, findings_data
 from hepulim._results import Findings
 

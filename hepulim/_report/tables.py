@@ -4,8 +4,6 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from hepulim._labels import literal
-from hepulim._numbers import percent
 from hepulim._report import rounding
 from hepulim._report.columns import (
     BAND_HEADINGS,
@@ -22,6 +20,8 @@ from hepulim._report.region_rows import region_rows
 from hepulim._report.table import NOTHING, Cell, Column, Number, Table
 from hepulim._results import Findings
 from hepulim._stats.methods import METHODS
+from hepulim._text.labels import literal
+from hepulim._text.numbers import percent
 
 _COUNTED = {"observed": "signal region", "sideband": "sidebands", "corner": "corner bands"}
 _MEANINGS = {

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from hepulim._labels import plain
-from hepulim._numbers import percent
 from hepulim._report.columns import (
     CHANNEL_COLUMNS,
     LimitColumns,
@@ -19,6 +17,8 @@ from hepulim._report.columns import (
 from hepulim._report.table import NOTHING, Column
 from hepulim._report.tables import cutflow_table, factors_table, limits_table, two_sided_note
 from hepulim._results import Band, Findings
+from hepulim._text.labels import plain
+from hepulim._text.numbers import percent
 
 
 def grid(headings: Sequence[str], columns: Sequence[Sequence[str]], left: int = 1) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import chdtrc
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._stats.model import Sensitivity
 from hepulim._stats.posterior import quantile
 from hepulim._stats.prediction import Prediction

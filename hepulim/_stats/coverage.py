@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import pdtr, pdtrc
 
-from hepulim._errors import HepulimError
-from hepulim._progress import Progress
+from hepulim._base.errors import HepulimError
+from hepulim._base.progress import Progress
 from hepulim._stats.asymptotics import closed_form_limit
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Background, Interval, Sidebands

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyhf
 
-from hepulim._errors import MethodFailure
+from hepulim._base.errors import MethodFailure
 from hepulim._stats.profile import Likelihood
 from hepulim._stats.workspace import Workspace
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from hepulim._errors import HepulimError
+from hepulim._base.errors import HepulimError
 from hepulim._stats.model import Background, Quoted, Sidebands, Simulated, lognormal_width
 from hepulim._stats.series import Floats, Ints, log_sums, tabulate
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
-from hepulim._labels import Math, pieces, plain
+from hepulim._text.labels import Math, pieces, plain
 
 RED, BLUE, GREY = "#bd1f01", "#3f90da", "#555555"
 MARKERS = "osD^vPX"

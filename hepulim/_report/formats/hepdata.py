@@ -5,12 +5,12 @@ from typing import Any
 
 import yaml
 
-from hepulim._labels import as_typed, plain
-from hepulim._numbers import percent
 from hepulim._report.columns import entries
 from hepulim._report.tables import two_sided_note
 from hepulim._results import Band, Findings
 from hepulim._stats.methods import METHODS
+from hepulim._text.labels import as_typed, plain
+from hepulim._text.numbers import percent
 
 _ABSENT = {"value": "-"}
 

@@ -2,10 +2,10 @@
 
 import re
 
-from hepulim._labels import Math, literal, pieces
 from hepulim._report.table import Number, Table
 from hepulim._report.tables import all_tables
 from hepulim._results import Findings
+from hepulim._text.labels import Math, literal, pieces
 
 
 def render(findings: Findings) -> dict[str, str]:

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from hepulim._errors import one_of
-from hepulim._progress import Progress, unwatched
+from hepulim._base.errors import one_of
+from hepulim._base.progress import Progress, unwatched
 from hepulim._stats.model import Background, Interval, Quoted
 
 

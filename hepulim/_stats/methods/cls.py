@@ -12,8 +12,8 @@ from typing import Any
 
 from pyhf.infer.calculators import AsymptoticCalculator
 
-from hepulim._errors import MethodFailure
-from hepulim._progress import Progress
+from hepulim._base.errors import MethodFailure
+from hepulim._base.progress import Progress
 from hepulim._stats.asymptotics import closed_form_limit, log_cls, log_cls_curve
 from hepulim._stats.model import Background, Interval
 from hepulim._stats.profile import likelihood_of

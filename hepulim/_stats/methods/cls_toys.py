@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from scipy.stats import poisson
 
-from hepulim._errors import MethodFailure
-from hepulim._progress import Progress
+from hepulim._base.errors import MethodFailure
+from hepulim._base.progress import Progress
 from hepulim._stats.asymptotics import closed_form_limit
 from hepulim._stats.model import Background, Interval
 from hepulim._stats.profile import Control, Likelihood, likelihood_of

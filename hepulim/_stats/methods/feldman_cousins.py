@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import pdtr, xlogy
 
-from hepulim._progress import Progress
+from hepulim._base.progress import Progress
 from hepulim._stats.model import Background, Interval
 from hepulim._stats.roots import falling_root
 

@@ -1,6 +1,6 @@
 """λ of Gan, Lee and Kass (their Eqs. 3 to 5). It is -ln(1 - cl) at zero observed."""
 
-from hepulim._progress import Progress
+from hepulim._base.progress import Progress
 from hepulim._stats.model import Background, Interval
 from hepulim._stats.posterior import Posterior, quantile
 from hepulim._stats.weights import log_weights

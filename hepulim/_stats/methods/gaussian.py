@@ -4,7 +4,7 @@ import math
 
 from scipy.special import ndtri
 
-from hepulim._progress import Progress
+from hepulim._base.progress import Progress
 from hepulim._stats.model import Background, Interval
 
 

@@ -1,6 +1,6 @@
 """λ₀ (the paper's Eq. 1): λ with the estimate taken as exact, and as zero where negative."""
 
-from hepulim._progress import Progress
+from hepulim._base.progress import Progress
 from hepulim._stats.methods import gan_lee_kass
 from hepulim._stats.model import Background, Interval, Quoted
 

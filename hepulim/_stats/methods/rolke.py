@@ -5,7 +5,7 @@ At zero observed the upper end is extrapolated linearly from one and two events,
 
 from scipy.special import chdtri
 
-from hepulim._progress import Progress
+from hepulim._base.progress import Progress
 from hepulim._stats.model import Background, Interval
 from hepulim._stats.profile import Likelihood, likelihood_of
 from hepulim._stats.roots import falling_root, root_above

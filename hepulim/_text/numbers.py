@@ -7,7 +7,7 @@ import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 
-from hepulim._errors import HepulimError, quoted
+from hepulim._base.errors import HepulimError, quoted
 
 MAX_COUNT = 10**7
 """Rounding in the logarithms of factorials would spoil the sixth digit of a limit beyond this."""

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from hepulim import _symbols as symbols
-from hepulim._errors import HepulimError, quoted, suggestion
+from hepulim._base.errors import HepulimError, quoted, suggestion
+from hepulim._text import symbols
 
 MAX_LENGTH = 1000
 _MAX_DEPTH = 20
