@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from hepulim._config.analysis import Output
 
 if TYPE_CHECKING:
-    from hepulim._config.geometry import Regions
+    from hepulim._base.geometry import Regions
     from hepulim._stats.model import Interval
     from hepulim._stats.series import Floats
     from hepulim._stats.verdict import Verdict

@@ -31,5 +31,5 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def small_slices(monkeypatch):
     """Makes a few hundred entries cross many slices, chunks and tasks."""
-    monkeypatch.setattr("hepulim._events.tasks.SLICE_ENTRIES", 7)
-    monkeypatch.setattr("hepulim._events.trees.CHUNK_BYTES", 100)
+    monkeypatch.setattr("hepulim._events.running.tasks.SLICE_ENTRIES", 7)
+    monkeypatch.setattr("hepulim._events.sources.trees.CHUNK_BYTES", 100)

@@ -75,8 +75,8 @@ ALLOWED = {
         "_stats.methods.DEFAULT",
         "_stats.methods.with_",
     ),
-    "_events": ("_expressions", "_config.analysis", "_config.geometry", "_config.paths"),
-    "_report": ("_config.analysis", "_config.geometry", "_stats.methods.METHODS"),
+    "_events": ("_expressions", "_config.analysis", "_config.paths"),
+    "_report": ("_config.analysis", "_config.outputs", "_stats.methods.METHODS"),
     "_pipeline": ("_config.analysis", "_events", "_stats"),
 }
 

@@ -16,8 +16,8 @@ import yaml
 from support import PROJECT, compile_latex, needs_latex, succeeds
 
 import hepulim
-from hepulim._config import model
 from hepulim._config.outputs import COLUMNS, FORMATS
+from hepulim._config.schema import model
 from hepulim._expressions.functions import FUNCTIONS, SPECIAL_ARITIES
 
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]

@@ -21,7 +21,7 @@ from support import (
 
 import hepulim
 from hepulim import HepulimError
-from hepulim._events.files import use_libdeflate
+from hepulim._events.sources.files import use_libdeflate
 
 THREE = {"x": np.array([5.0, 5.0, 5.0, 3.0])}
 
@@ -240,7 +240,7 @@ def test_a_damaged_rntuple_page_is_refused(data):
 def test_all_files_are_checked_before_any_long_reading(small_slices, monkeypatch):
     write_tree("a.root", {"x": np.arange(100.0)}, basket=10)
     write_tree("b.root", {"y": np.arange(100.0)})
-    monkeypatch.setattr("hepulim._events.tasks.count", pytest.fail)
+    monkeypatch.setattr("hepulim._events.running.tasks.count", pytest.fail)
     with pytest.raises(HepulimError, match=r"no branch 'x' in .*b\.root"):
         counted("*.root")
 

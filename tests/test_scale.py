@@ -22,7 +22,7 @@ from support import AXIS, COUNTS, contents, counted, refusal, save_config, succe
 import hepulim
 from hepulim import HepulimError
 from hepulim._config.loading import load
-from hepulim._events import trees
+from hepulim._events.sources import trees
 from hepulim._pipeline.findings import find
 from hepulim._report.as_json import findings_data
 
@@ -116,7 +116,7 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path
 
 def test_an_unreachable_scheduler_is_refused(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("hepulim._events.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("hepulim._events.running.cluster._CONNECT_SECONDS", 0.5)
     address = f"tcp://127.0.0.1:{free_port()}"
     message = refusal("run", save_config(analysis(tmp_path, 1, 10)), "--scheduler", address)
     assert f"cannot reach a Dask scheduler at {address}" in message

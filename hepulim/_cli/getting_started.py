@@ -30,7 +30,7 @@ def init(directory: Path) -> None:
 def inspect(files: tuple[str, ...]) -> None:
     """List the trees of a file, with their branches and types."""
     from hepulim._config.paths import sources_of, without_secrets
-    from hepulim._events.inspection import inspect_file
+    from hepulim._events.sources.inspection import inspect_file
     from hepulim._report.terminal import grid
 
     blocks = []
@@ -49,6 +49,6 @@ def inspect(files: tuple[str, ...]) -> None:
 @click.command()
 def schema() -> None:
     """Print the JSON Schema of a config, for completion in editors."""
-    from hepulim._config.model import json_schema
+    from hepulim._config.schema.model import json_schema
 
     console.show(json_schema().rstrip())

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from hepulim._base.errors import Place
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
-    from hepulim._config.geometry import Regions
+    from hepulim._base.geometry import Regions
     from hepulim._expressions.syntax import Expression
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from hepulim._base.errors import Place
-from hepulim._config import analysis, model
-from hepulim._config.clipping import clipping_warnings
-from hepulim._config.document import Document, Key
-from hepulim._config.geometry import Axis, Regions, Window
+from hepulim._base.geometry import Axis, Regions, Window
+from hepulim._config import analysis
+from hepulim._config.checks.clipping import clipping_warnings
+from hepulim._config.reading.document import Document, Key
 from hepulim._config.samples import SampleFinder
+from hepulim._config.schema import model
 from hepulim._expressions.parser import parse
 from hepulim._expressions.syntax import Expression
 from hepulim._text.labels import closed, literal

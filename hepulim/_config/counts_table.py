@@ -10,7 +10,7 @@ from typing import Any
 
 from hepulim._base.errors import HepulimError, Place, nearest, quoted, refuse_all, suggestion
 from hepulim._config.analysis import Channel, Counts
-from hepulim._config.text_files import read_text
+from hepulim._config.reading.text_files import read_text
 from hepulim._text import labels, numbers
 
 MAX_ROWS = 10_000

@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from hepulim._base.errors import HepulimError, refuse_all
-from hepulim._config import consistency, model
 from hepulim._config.analysis import Analysis, Channel, Output
 from hepulim._config.channels import ChannelBuilder
-from hepulim._config.document import Document, from_mapping
-from hepulim._config.exposure import exposures
+from hepulim._config.checks import consistency
+from hepulim._config.checks.exposure import exposures
 from hepulim._config.outputs import RESULTS_FORMAT
 from hepulim._config.paths import expand_variables
+from hepulim._config.reading.document import Document, from_mapping
+from hepulim._config.reading.text_files import read_text
+from hepulim._config.reading.yaml_reader import read_yaml
 from hepulim._config.samples import SampleFinder
-from hepulim._config.text_files import read_text
-from hepulim._config.validation import validate
-from hepulim._config.yaml_reader import read_yaml
+from hepulim._config.schema import model
+from hepulim._config.schema.validation import validate
 from hepulim._stats.methods import with_lambda
 from hepulim._text import labels
 

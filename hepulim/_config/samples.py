@@ -3,10 +3,10 @@
 from typing import Any
 
 from hepulim._base.errors import HepulimError
-from hepulim._config import model
 from hepulim._config.analysis import Source
-from hepulim._config.document import Document, Key
 from hepulim._config.paths import sources_of, without_secrets
+from hepulim._config.reading.document import Document, Key
+from hepulim._config.schema import model
 
 
 class SampleFinder:

@@ -11,13 +11,13 @@ import numpy as np
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Sample
 from hepulim._config.paths import is_url, without_secrets
-from hepulim._events import tasks
 from hepulim._events.candidates import Candidates, joined, settle
-from hepulim._events.census import Census, census_of
-from hepulim._events.grid import Grid
-from hepulim._events.planning import Plan, plan_reading, tasks_of
-from hepulim._events.tallies import Tally
-from hepulim._events.workers import Workers, workers
+from hepulim._events.running import tasks
+from hepulim._events.running.planning import Plan, plan_reading, tasks_of
+from hepulim._events.running.workers import Workers, workers
+from hepulim._events.tallying.census import Census, census_of
+from hepulim._events.tallying.grid import Grid
+from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import Array
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Selection
 from hepulim._events.candidates import Candidates
-from hepulim._events.grid import Grid
-from hepulim._events.tallies import Tally
+from hepulim._events.tallying.grid import Grid
+from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import (
     MISSING,
     OUT_OF_RANGE,

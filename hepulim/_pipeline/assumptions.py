@@ -8,7 +8,7 @@ from hepulim._stats.model import Background
 from hepulim._stats.prediction import Compatibility
 
 if TYPE_CHECKING:
-    from hepulim._events.census import Census
+    from hepulim._events.tallying.census import Census
 
 _THREE_SIGMA = 0.00135
 _NOTABLE_LEAK = 0.02

@@ -19,7 +19,7 @@ from hepulim._stats.verdict import judge
 from hepulim._text.numbers import percent
 
 if TYPE_CHECKING:
-    from hepulim._events.census import Census
+    from hepulim._events.tallying.census import Census
 
 _T = TypeVar("_T")
 _CURVE_POINTS = 200

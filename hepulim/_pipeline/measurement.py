@@ -26,7 +26,7 @@ from hepulim._stats.model import (
 from hepulim._text import numbers
 
 if TYPE_CHECKING:  # the calculator commands must not import uproot
-    from hepulim._events.census import Census, Yield
+    from hepulim._events.tallying.census import Census, Yield
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from hepulim._report.table import Cell
 from hepulim._results import ChannelResult
 
 if TYPE_CHECKING:
-    from hepulim._config.geometry import Axis
+    from hepulim._base.geometry import Axis
 
 
 def region_rows(channel: ChannelResult, headings: list[str]) -> list[list[Cell]]:

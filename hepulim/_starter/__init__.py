@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import uproot
 
-from hepulim._config.model import json_schema
+from hepulim._config.schema.model import json_schema
 
 
 def starter_files() -> dict[str, bytes]:

@@ -8,8 +8,8 @@ from hepulim._base.errors import refuse_all
 from hepulim._base.progress import Progress
 from hepulim._config.analysis import Sample
 from hepulim._config.paths import without_secrets
-from hepulim._events.tasks import TreePlan, Use, survey
-from hepulim._events.workers import Workers
+from hepulim._events.running.tasks import TreePlan, Use, survey
+from hepulim._events.running.workers import Workers
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ import xxhash
 
 from hepulim._base.errors import HepulimError, quoted
 from hepulim._config.paths import is_url
-from hepulim._events.arrays import c_strings, members
-from hepulim._events.files import RootFile, reading
+from hepulim._events.sources.arrays import c_strings, members
+from hepulim._events.sources.files import RootFile, reading
 
 CHUNK_BYTES = 4 * 2**20
 _UNREADABLE = "unreadable"

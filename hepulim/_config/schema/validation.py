@@ -8,8 +8,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from hepulim._base.errors import quoted, refuse_all
-from hepulim._config.document import Document, Key
-from hepulim._config.model import Config, Incomplete, unknown_key
+from hepulim._config.reading.document import Document, Key
+from hepulim._config.schema.model import Config, Incomplete, unknown_key
 
 _MOST_ROUNDS = 5
 

@@ -12,13 +12,13 @@ import numpy as np
 from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Selection
 from hepulim._config.paths import is_url
-from hepulim._events.arrays import column_of
 from hepulim._events.candidates import Candidates, settle
-from hepulim._events.files import RootFile, UnreadableFile
-from hepulim._events.grid import Grid
 from hepulim._events.selecting import select
-from hepulim._events.tallies import Tally
-from hepulim._events.trees import Tree, open_tree
+from hepulim._events.sources.arrays import column_of
+from hepulim._events.sources.files import RootFile, UnreadableFile
+from hepulim._events.sources.trees import Tree, open_tree
+from hepulim._events.tallying.grid import Grid
+from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import Column
 from hepulim._expressions.program import Program, Scope
 

@@ -13,8 +13,8 @@ from typing import Any
 import yaml
 
 from hepulim._base.errors import HepulimError, Place, quoted
-from hepulim._config.document import MAX_DEPTH, MAX_VALUES, TOO_LARGE, Document, Key
-from hepulim._config.text_files import read_text
+from hepulim._config.reading.document import MAX_DEPTH, MAX_VALUES, TOO_LARGE, Document, Key
+from hepulim._config.reading.text_files import read_text
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TEXT_KEYS = ("title", "label", "caption", "unit")

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from hepulim._config.geometry import Regions
+from hepulim._base.geometry import Regions
 from hepulim._expressions.columns import Array
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hepulim._base.errors import HepulimError
+from hepulim._base.geometry import Axis
 from hepulim._config.analysis import Selection
-from hepulim._config.geometry import Axis
 from hepulim._expressions.columns import Column
 from hepulim._expressions.program import Program, Scope
 from hepulim._expressions.syntax import Expression

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from hepulim._events.files import RootFile
-from hepulim._events.trees import open_tree
+from hepulim._events.sources.files import RootFile
+from hepulim._events.sources.trees import open_tree
 
 
 @dataclass(frozen=True)

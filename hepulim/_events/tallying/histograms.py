@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hepulim._config.geometry import Regions, as_written
+from hepulim._base.geometry import Regions, as_written
 from hepulim._expressions.columns import Array
 
 MAX_POINTS = 2000

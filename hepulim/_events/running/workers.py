@@ -23,7 +23,7 @@ class Workers(Protocol):
 @contextlib.contextmanager
 def workers(jobs: int | None, scheduler: Any, local_files: int) -> Iterator[Workers]:
     if scheduler is not None:
-        from hepulim._events.cluster import cluster  # late, as Dask is an extra
+        from hepulim._events.running.cluster import cluster  # late, as Dask is an extra
 
         with cluster(scheduler) as remote:
             yield remote

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from hepulim._base.errors import HepulimError, one_of, quoted, suggestion
-from hepulim._config import fields as f
-from hepulim._config.geometry import overlap
+from hepulim._base.geometry import overlap
 from hepulim._config.outputs import COLUMNS, FORMATS
+from hepulim._config.schema import fields as f
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.numbers import number, too_uncertain
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from hepulim._config.analysis import Selection
-from hepulim._events.grid import Grid
-from hepulim._events.histograms import Distribution
-from hepulim._events.tallies import Tally
+from hepulim._events.tallying.grid import Grid
+from hepulim._events.tallying.histograms import Distribution
+from hepulim._events.tallying.tallies import Tally
 
 _INCIDENTS = {
     "nan": "Selected candidates with NaN in a region variable, which lie in no region: {}.",

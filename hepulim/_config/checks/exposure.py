@@ -3,8 +3,8 @@
 import itertools
 from dataclasses import dataclass
 
+from hepulim._base.geometry import Regions, overlap
 from hepulim._config.analysis import Channel, Sample
-from hepulim._config.geometry import Regions, overlap
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from hepulim._events.histograms import Distribution
+from hepulim._events.tallying.histograms import Distribution
 from hepulim._expressions.columns import Array
 
 

@@ -1,9 +1,9 @@
 """Checks that span a config's channels and sections."""
 
-from hepulim._config import model
 from hepulim._config.analysis import Channel, Sample, SimulatedBackground
-from hepulim._config.document import Document
-from hepulim._config.exposure import Exposure
+from hepulim._config.checks.exposure import Exposure
+from hepulim._config.reading.document import Document
+from hepulim._config.schema import model
 from hepulim._stats.methods import METHODS, with_lambda
 
 
