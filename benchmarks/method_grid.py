@@ -7,9 +7,9 @@ import itertools
 from collections import Counter, defaultdict
 
 from hepulim import upper_limit
-from hepulim._stats.asymptotics import closed_form_limit
+from hepulim._stats.fitting.asymptotics import closed_form_limit
+from hepulim._stats.fitting.profile import likelihood_of
 from hepulim._stats.model import Background, Sidebands
-from hepulim._stats.profile import likelihood_of
 from hepulim._stats.verdict import has_few_events, is_at_boundary, judge
 
 COUNTS = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 300)

@@ -9,10 +9,10 @@ from typing import Any
 from hepulim._base.errors import HepulimError
 from hepulim._config.loading import ConfigSource, load
 from hepulim._pipeline.findings import find
-from hepulim._report.as_html import as_html
 from hepulim._report.as_json import findings_data
+from hepulim._report.display.html import as_html
+from hepulim._report.display.terminal import summary
 from hepulim._report.saving import save
-from hepulim._report.terminal import summary
 from hepulim._results import Findings
 
 

@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 from support import COUNTS, channel, reference
 
 import hepulim
-from hepulim._stats import combined_band
+from hepulim._stats.combination import band as combined_band
 
 LN10 = math.log(10)
 

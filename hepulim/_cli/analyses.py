@@ -40,8 +40,8 @@ def run(
     """
     from hepulim._config.loading import load
     from hepulim._pipeline.findings import find
+    from hepulim._report.display.terminal import summary
     from hepulim._report.saving import require_writable, save
-    from hepulim._report.terminal import summary
 
     analysis = load(config, unblind=unblind)
     directory = output or analysis.output.directory
@@ -65,7 +65,7 @@ def check(config: Path) -> None:
     """Check a config, its files and its branch names; read no events."""
     from hepulim._config.loading import load
     from hepulim._events.counting import check_samples
-    from hepulim._report.outline import outline
+    from hepulim._report.display.outline import outline
 
     analysis = load(config)
     files = check_samples([sample for channel in analysis.channels for sample in channel.samples])

@@ -30,7 +30,7 @@ def limit(
     """The limit for one set of counts."""
     from hepulim._config.counts_table import channel_of
     from hepulim._report.as_json import channel_data, dumps
-    from hepulim._report.terminal import summary
+    from hepulim._report.display.terminal import summary
 
     findings = _findings([channel_of(counts)], cls, methods)
     (channel,) = findings.channels.values()
@@ -67,8 +67,8 @@ def table(
     """
     from hepulim._config.counts_table import read_counts
     from hepulim._report.as_json import channel_data, dumps
+    from hepulim._report.display.terminal import flat_summary
     from hepulim._report.saving import replace_files
-    from hepulim._report.terminal import flat_summary
 
     options.require_suffix("-o", output, ".tex", ".csv", ".md")
     rows = read_counts(counts, alpha, beta)
@@ -106,9 +106,9 @@ def _findings(
 
 def _rendered(findings: "Findings", path: Path) -> str:
     from hepulim._report.formats import csv, latex, markdown
-    from hepulim._report.latex_table import latex_table
+    from hepulim._report.latex.floats import latex_table
     from hepulim._report.names import safe_name
-    from hepulim._report.tables import limits_table
+    from hepulim._report.tables.catalogue import limits_table
 
     table = replace(limits_table(findings), reference=f"tab:{safe_name(path.stem)}")
     match path.suffix.lower():

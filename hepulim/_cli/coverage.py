@@ -49,7 +49,7 @@ def coverage(
 ) -> None:
     """The exact frequentist coverage against the true signal."""
     from hepulim._report.as_json import dumps
-    from hepulim._report.coverage import Coverage
+    from hepulim._report.display.coverage import Coverage
     from hepulim._report.saving import replace_files
     from hepulim._stats import coverage as sums
 

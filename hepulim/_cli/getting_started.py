@@ -31,7 +31,7 @@ def inspect(files: tuple[str, ...]) -> None:
     """List the trees of a file, with their branches and types."""
     from hepulim._config.paths import sources_of, without_secrets
     from hepulim._events.sources.inspection import inspect_file
-    from hepulim._report.terminal import grid
+    from hepulim._report.display.terminal import grid
 
     blocks = []
     for source in (source for name in files for source in sources_of(name, None, Path.cwd())):

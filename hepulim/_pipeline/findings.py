@@ -84,7 +84,9 @@ def _combine(
     channels: Sequence[tuple[Measurement, Prediction]],
     shared: Mapping[tuple[Sample, Sample], int],
 ) -> Combined:
-    from hepulim._stats import combination, combined_band  # late, as it imports scipy.interpolate
+    # Late, as they import scipy.interpolate.
+    from hepulim._stats.combination import band as combined_band
+    from hepulim._stats.combination import rates as combination
 
     modes = [combination.Mode(p, m.sensitivity) for m, p in channels if m.sensitivity]
     expected = combined_band.expected_rates(modes, analysis.cls)

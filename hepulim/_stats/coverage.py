@@ -9,10 +9,10 @@ from scipy.special import pdtr, pdtrc
 
 from hepulim._base.errors import HepulimError
 from hepulim._base.progress import Progress
-from hepulim._stats.asymptotics import closed_form_limit
+from hepulim._stats.fitting.asymptotics import closed_form_limit
+from hepulim._stats.fitting.profile import likelihood_of
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Background, Interval, Sidebands
-from hepulim._stats.profile import likelihood_of
 from hepulim._stats.series import Floats
 from hepulim._stats.weights import log_poisson
 

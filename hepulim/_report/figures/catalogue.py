@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hepulim._report.names import slugs
-from hepulim._report.tables import level
+from hepulim._report.tables.catalogue import level
 from hepulim._results import ChannelResult, Findings
 
 

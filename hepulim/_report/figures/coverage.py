@@ -4,7 +4,7 @@ import itertools
 
 from matplotlib.figure import Figure
 
-from hepulim._report.coverage import Coverage
+from hepulim._report.display.coverage import Coverage
 from hepulim._report.figures.canvas import (
     BLUE,
     GREY,

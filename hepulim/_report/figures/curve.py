@@ -5,7 +5,7 @@ import itertools
 from matplotlib.figure import Figure
 
 from hepulim._report.figures.canvas import GREY, MARKERS, RED, canvas, legend, name_axes, shown
-from hepulim._report.tables import level
+from hepulim._report.tables.catalogue import level
 from hepulim._results import ChannelResult
 from hepulim._stats.methods import METHODS
 

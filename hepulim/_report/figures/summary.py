@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from hepulim._report.columns import LimitColumns, entries, has_rates, observed_and_band
 from hepulim._report.figures.canvas import canvas, legend, name_axes, shown
-from hepulim._report.tables import level
+from hepulim._report.tables.catalogue import level
+from hepulim._report.tables.columns import LimitColumns, entries, has_rates, observed_and_band
 from hepulim._results import Findings
 
 # The field's green and yellow, which differ in lightness too.

@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
-from hepulim._report.columns import entries
-from hepulim._report.tables import two_sided_note
+from hepulim._report.tables.catalogue import two_sided_note
+from hepulim._report.tables.columns import entries
 from hepulim._results import Band, Findings
 from hepulim._stats.methods import METHODS
 from hepulim._text.labels import as_typed, plain

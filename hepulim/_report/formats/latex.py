@@ -1,10 +1,10 @@
 """The tables, the macros, and one document that gathers everything."""
 
 from hepulim._report.figures.catalogue import catalogue
-from hepulim._report.latex_table import latex_table
-from hepulim._report.latex_text import latex
-from hepulim._report.macros import macros
-from hepulim._report.tables import all_tables, level
+from hepulim._report.latex.floats import latex_table
+from hepulim._report.latex.macros import macros
+from hepulim._report.latex.text import latex
+from hepulim._report.tables.catalogue import all_tables, level
 from hepulim._results import Findings
 from hepulim._text.labels import literal
 

@@ -2,8 +2,8 @@
 
 import re
 
-from hepulim._report.table import Number, Table
-from hepulim._report.tables import all_tables
+from hepulim._report.tables.catalogue import all_tables
+from hepulim._report.tables.model import Number, Table
 from hepulim._results import Findings
 from hepulim._text.labels import Math, literal, pieces
 

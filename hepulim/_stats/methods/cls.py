@@ -14,11 +14,11 @@ from pyhf.infer.calculators import AsymptoticCalculator
 
 from hepulim._base.errors import MethodFailure
 from hepulim._base.progress import Progress
-from hepulim._stats.asymptotics import closed_form_limit, log_cls, log_cls_curve
+from hepulim._stats.fitting.asymptotics import closed_form_limit, log_cls, log_cls_curve
+from hepulim._stats.fitting.profile import likelihood_of
+from hepulim._stats.fitting.pyhf_model import Model, fitting
+from hepulim._stats.fitting.workspace import Workspace
 from hepulim._stats.model import Background, Interval
-from hepulim._stats.profile import likelihood_of
-from hepulim._stats.pyhf_model import Model, fitting
-from hepulim._stats.workspace import Workspace
 
 _AGREEMENT = 2e-3
 

@@ -15,12 +15,12 @@ from scipy.stats import poisson
 
 from hepulim._base.errors import MethodFailure
 from hepulim._base.progress import Progress
-from hepulim._stats.asymptotics import closed_form_limit
+from hepulim._stats.fitting.asymptotics import closed_form_limit
+from hepulim._stats.fitting.profile import Control, Likelihood, likelihood_of
+from hepulim._stats.fitting.pyhf_model import Model, fitting
+from hepulim._stats.fitting.workspace import Workspace
 from hepulim._stats.model import Background, Interval
-from hepulim._stats.profile import Control, Likelihood, likelihood_of
-from hepulim._stats.pyhf_model import Model, fitting
 from hepulim._stats.series import Floats, log_total
-from hepulim._stats.workspace import Workspace
 
 TOYS = 20_000
 _SEED = 412_475

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import pdtr, xlogy
 
 from hepulim._base.progress import Progress
+from hepulim._stats.fitting.roots import falling_root
 from hepulim._stats.model import Background, Interval
-from hepulim._stats.roots import falling_root
 
 _TEETH = 40
 

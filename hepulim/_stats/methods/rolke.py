@@ -6,9 +6,9 @@ At zero observed the upper end is extrapolated linearly from one and two events,
 from scipy.special import chdtri
 
 from hepulim._base.progress import Progress
+from hepulim._stats.fitting.profile import Likelihood, likelihood_of
+from hepulim._stats.fitting.roots import falling_root, root_above
 from hepulim._stats.model import Background, Interval
-from hepulim._stats.profile import Likelihood, likelihood_of
-from hepulim._stats.roots import falling_root, root_above
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:

@@ -7,9 +7,9 @@ type, then panels stacked above each other, and for many rows several floats.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hepulim._report.latex_cells import SetColumn, set_column
-from hepulim._report.latex_text import latex, width
-from hepulim._report.table import Table, groups
+from hepulim._report.latex.cells import SetColumn, set_column
+from hepulim._report.latex.text import latex, width
+from hepulim._report.tables.model import Table, groups
 
 Panel = list[SetColumn]
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from scipy.special import xlog1py
 
+from hepulim._stats.fitting.roots import falling_root
 from hepulim._stats.model import Background, Quoted, Sidebands, Simulated
-from hepulim._stats.roots import falling_root
 
 _TRACE = 1e-9
 """An empty region is given this much of an event, which turns a kink into a steep slope."""

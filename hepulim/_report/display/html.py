@@ -2,8 +2,8 @@
 
 from html import escape
 
-from hepulim._report.table import groups
-from hepulim._report.tables import limits_table
+from hepulim._report.tables.catalogue import limits_table
+from hepulim._report.tables.model import groups
 from hepulim._results import Findings
 from hepulim._text.labels import plain
 

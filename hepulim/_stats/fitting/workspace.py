@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from hepulim._stats.profile import Likelihood
+from hepulim._stats.fitting.profile import Likelihood
 
 SIGNAL_REGION = "signal_region"
 

@@ -4,7 +4,13 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from hepulim._report.columns import (
+from hepulim._report.tables.catalogue import (
+    cutflow_table,
+    factors_table,
+    limits_table,
+    two_sided_note,
+)
+from hepulim._report.tables.columns import (
     CHANNEL_COLUMNS,
     LimitColumns,
     applying,
@@ -14,8 +20,7 @@ from hepulim._report.columns import (
     has_uncertain_factors,
     observed_and_band,
 )
-from hepulim._report.table import NOTHING, Column
-from hepulim._report.tables import cutflow_table, factors_table, limits_table, two_sided_note
+from hepulim._report.tables.model import NOTHING, Column
 from hepulim._results import Band, Findings
 from hepulim._text.labels import plain
 from hepulim._text.numbers import percent

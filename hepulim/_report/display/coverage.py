@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from hepulim._report.display.terminal import grid
 from hepulim._report.rounding import ratio
-from hepulim._report.tables import level
-from hepulim._report.terminal import grid
+from hepulim._report.tables.catalogue import level
 from hepulim._stats.methods import METHODS
 from hepulim._text.labels import plain
 

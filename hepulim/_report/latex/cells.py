@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hepulim._report.latex_text import latex, longest_word, width
-from hepulim._report.table import Column, Number
+from hepulim._report.latex.text import latex, longest_word, width
+from hepulim._report.tables.model import Column, Number
 
 _NARROWEST_WRAPPED = 7.0
 

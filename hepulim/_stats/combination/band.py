@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from hepulim._stats.combination import Mode, combined_rates, reach, signals_at
+from hepulim._stats.combination.rates import Mode, combined_rates, reach, signals_at
 from hepulim._stats.posterior import sensitivity_scales
 from hepulim._stats.prediction import band_indices
 from hepulim._stats.series import Floats, Ints

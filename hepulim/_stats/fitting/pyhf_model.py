@@ -10,8 +10,8 @@ import numpy as np
 import pyhf
 
 from hepulim._base.errors import MethodFailure
-from hepulim._stats.profile import Likelihood
-from hepulim._stats.workspace import Workspace
+from hepulim._stats.fitting.profile import Likelihood
+from hepulim._stats.fitting.workspace import Workspace
 
 
 class Model:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from hepulim._report import rounding
-from hepulim._report.columns import count_cell
-from hepulim._report.table import Cell
+from hepulim._report.tables.columns import count_cell
+from hepulim._report.tables.model import Cell
 from hepulim._results import ChannelResult
 
 if TYPE_CHECKING:

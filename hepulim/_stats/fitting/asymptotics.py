@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.special import log_ndtr
 
-from hepulim._stats.profile import Control, Likelihood
-from hepulim._stats.roots import root_above
+from hepulim._stats.fitting.profile import Control, Likelihood
+from hepulim._stats.fitting.roots import root_above
 
 
 def q_tilde(likelihood: Likelihood, observed: Any, signal: float) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from hepulim._report import rounding
-from hepulim._report.columns import (
+from hepulim._report.tables.columns import (
     BAND_HEADINGS,
     CHANNEL_COLUMNS,
     LimitColumns,
@@ -16,8 +16,8 @@ from hepulim._report.columns import (
     has_uncertain_factors,
     observed_and_band,
 )
-from hepulim._report.region_rows import region_rows
-from hepulim._report.table import NOTHING, Cell, Column, Number, Table
+from hepulim._report.tables.model import NOTHING, Cell, Column, Number, Table
+from hepulim._report.tables.region_rows import region_rows
 from hepulim._results import Findings
 from hepulim._stats.methods import METHODS
 from hepulim._text.labels import literal

@@ -1,9 +1,9 @@
 """The numbers of a run as LaTeX macros, so that a paper's text never goes stale."""
 
 from hepulim._report import rounding
-from hepulim._report.columns import efficiency_of, median
-from hepulim._report.latex_text import latex
+from hepulim._report.latex.text import latex
 from hepulim._report.names import COMBINED, slugs
+from hepulim._report.tables.columns import efficiency_of, median
 from hepulim._results import ChannelResult, Findings, Limit, Presentation
 from hepulim._text.numbers import percent
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hepulim._report import rounding
-from hepulim._report.table import NOTHING, Cell, Column, Number
+from hepulim._report.tables.model import NOTHING, Cell, Column, Number
 from hepulim._results import Band, ChannelResult, Findings, Limit, Presentation, Quantity
 from hepulim._stats.methods import METHODS
 
