@@ -108,7 +108,7 @@ class Combined:
 
 @dataclass(frozen=True)
 class Presentation:
-    cls: tuple[float, ...]
+    levels: tuple[float, ...]
     methods: tuple[str, ...]
     title: str | None
     blind: bool

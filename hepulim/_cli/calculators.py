@@ -25,14 +25,14 @@ if TYPE_CHECKING:
 @options.methods
 @options.as_json
 def limit(
-    cls: tuple[float, ...], methods: tuple[str, ...], as_json: bool, **counts: float | None
+    levels: tuple[float, ...], methods: tuple[str, ...], as_json: bool, **counts: float | None
 ) -> None:
     """The limit for one set of counts."""
     from hepulim._config.counts_table import channel_of
     from hepulim._report.as_json import channel_data, dumps
     from hepulim._report.display.terminal import summary
 
-    findings = _findings([channel_of(counts)], cls, methods)
+    findings = _findings([channel_of(counts)], levels, methods)
     (channel,) = findings.channels.values()
     console.show(dumps(channel_data(channel)).rstrip() if as_json else summary(findings))
     console.warn(findings.warnings)
@@ -56,7 +56,7 @@ def table(
     counts: Path,
     alpha: float | None,
     beta: float | None,
-    cls: tuple[float, ...],
+    levels: tuple[float, ...],
     methods: tuple[str, ...],
     output: Path | None,
     as_json: bool,
@@ -75,7 +75,7 @@ def table(
     if output and output.exists() and output.samefile(counts):
         raise HepulimError(f"-o: {output} is the input. Choose another name.")
     findings = _findings(
-        [replace(row, name=f"line {row.place.line}") for row in rows], cls, methods
+        [replace(row, name=f"line {row.place.line}") for row in rows], levels, methods
     )
     if output:
         replace_files({output.resolve(): _rendered(findings, output).encode()})
@@ -90,7 +90,7 @@ def table(
 
 
 def _findings(
-    channels: "list[Channel]", cls: tuple[float, ...], methods: tuple[str, ...]
+    channels: "list[Channel]", levels: tuple[float, ...], methods: tuple[str, ...]
 ) -> "Findings":
     from hepulim._config.analysis import Analysis, Output
     from hepulim._pipeline.findings import find
@@ -98,7 +98,7 @@ def _findings(
     chosen = with_lambda(methods or DEFAULT_METHODS)
     names = ["channel"] if any(channel.label for channel in channels) else []
     columns = (*names, "observed", "sideband", "corner", "alpha", "beta", *chosen)
-    levels = tuple(dict.fromkeys(cls or [0.9]))
+    levels = tuple(dict.fromkeys(levels or [0.9]))
     analysis = Analysis(tuple(channels), levels, chosen, output=Output(columns=columns))
     with console.progress_bar() as progress:
         return find(analysis, progress=progress)

@@ -32,7 +32,7 @@ LEVEL = _Checked("level", numbers.confidence_level)
 
 levels = click.option(
     "--cl",
-    "cls",
+    "levels",
     type=LEVEL,
     multiple=True,
     help="Confidence level; may be repeated. Default: 0.9.",

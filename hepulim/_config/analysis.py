@@ -129,7 +129,7 @@ class Output:
 @dataclass(frozen=True)
 class Analysis:
     channels: tuple[Channel, ...]
-    cls: tuple[float, ...]
+    levels: tuple[float, ...]
     methods: tuple[str, ...]
     title: str | None = None
     blind: bool = False

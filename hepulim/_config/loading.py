@@ -53,7 +53,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
     rate, revealing = config.rate or model.Rate(), {each.revealing.name for each in exposed}
     return Analysis(
         channels=tuple(replace(c, shows_cutflow=c.name not in revealing) for c in channels),
-        cls=tuple(dict.fromkeys(config.cl)),
+        levels=tuple(dict.fromkeys(config.cl)),
         methods=with_lambda(config.methods),
         title=config.title and labels.closed(config.title),
         blind=config.blind,

@@ -42,7 +42,7 @@ def find(
             modes.append((measured, prediction))
         progress("Limits", done, len(analysis.channels))
     presentation = Presentation(
-        analysis.cls,
+        analysis.levels,
         analysis.methods,
         analysis.title,
         analysis.blind,
@@ -59,7 +59,7 @@ def find(
     ]
     unusual = [
         f"A confidence level of {percent(cl)}% is unusual. Did you mean {percent(1 - cl)}%?"
-        for cl in analysis.cls
+        for cl in analysis.levels
         if cl < 0.5
     ]
     warnings = (*analysis.warnings, *changed, *unusual)
@@ -89,16 +89,16 @@ def _combine(
     from hepulim._stats.combination import rates as combination
 
     modes = [combination.Mode(p, m.sensitivity) for m, p in channels if m.sensitivity]
-    expected = combined_band.expected_rates(modes, analysis.cls)
+    expected = combined_band.expected_rates(modes, analysis.levels)
     observed = [m.counts.observed for m, _ in channels if m.counts.observed is not None]
-    rates = combination.combined_rates(modes, observed, analysis.cls) if observed else None
+    rates = combination.combined_rates(modes, observed, analysis.levels) if observed else None
     limits = tuple(
         Limit(
             cl,
             rate=rates[i] if rates else None,
             expected_rate=expected.bands[i] if expected else None,
         )
-        for i, cl in enumerate(analysis.cls)
+        for i, cl in enumerate(analysis.levels)
     )
     names = {c.events: c.name for c in analysis.channels if isinstance(c.events, Sample)}
     where = "control regions" if analysis.blind else "regions"

@@ -36,7 +36,7 @@ def channel_result(
     counts, background = measured.counts, measured.background
     try:
         solver = _Solver(analysis, measured, prediction, progress)
-        limits = tuple(solver.limit(cl) for cl in analysis.cls)
+        limits = tuple(solver.limit(cl) for cl in analysis.levels)
         compatibility = (
             None if counts.observed is None else prediction.compatibility(counts.observed)
         )
@@ -137,7 +137,7 @@ class _Solver:
 
         if left_out := METHODS["cls"].omissions(self._background):
             self.warnings.append(f"The pyhf workspace leaves out {' and '.join(left_out)}.")
-        document, unit, failure = workspace(self._observed, self._background, self._analysis.cls)
+        document, unit, failure = workspace(self._observed, self._background, self._analysis.levels)
         if failure:
             self.warnings.append(f"Fits to the pyhf workspace may fail: here, {failure}.")
         return Workspace(document, unit)

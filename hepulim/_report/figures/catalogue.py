@@ -17,7 +17,7 @@ class Entry:
 
 
 def catalogue(findings: Findings) -> list[Entry]:
-    first = level(findings.presentation.cls[0])
+    first = level(findings.presentation.levels[0])
     caption = f"Upper limits at {first}, with the bands expected without signal."
     entries = [Entry("summary", "summary", caption)]
     for name, slug in slugs(findings).items():

@@ -99,7 +99,7 @@ def _yields(findings: Findings) -> dict[str, Any]:
 def _limits(findings: Findings) -> dict[str, Any]:
     style, variables = findings.presentation, []
     labels, _, rows = zip(*entries(findings), strict=True)
-    for index, cl in enumerate(style.cls):
+    for index, cl in enumerate(style.levels):
         limits, level = [row[index] for row in rows], f"{percent(cl)}%"
         for name in style.methods:
             found = [limit.intervals.get(name) for limit in limits]

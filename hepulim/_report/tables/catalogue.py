@@ -51,7 +51,7 @@ def limits_table(findings: Findings) -> Table:
     for name in (name for name in names if name in CHANNEL_COLUMNS):
         columns += (found := applying([channel_column(name, channels)]))
         shown |= {name} if found else set()
-    for index, cl in enumerate(style.cls):
+    for index, cl in enumerate(style.levels):
         for name in (name for name in names if name not in (*CHANNEL_COLUMNS, "channel")):
             column = limit_columns.column(name, [own[index] for own in limits], level(cl))
             if name == "expected_rate" and "rate" in shown:  # whose heading gives the unit

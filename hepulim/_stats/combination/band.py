@@ -31,13 +31,13 @@ class ExpectedRates:
     method: Literal["enumerated", "grouped", "sampled"]
 
 
-def expected_rates(modes: Sequence[Mode], cls: Sequence[float]) -> ExpectedRates | None:
+def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRates | None:
     """None where a background is too large to tabulate."""
     weights = [w for mode in modes if (w := mode.prediction.probabilities(1 - 1e-6)) is not None]
     if len(weights) < len(modes):
         return None
     if len(modes) == 1:  # its counts need no ranking
-        rates = [combined_rates(modes, [count], cls) for count in band_indices(weights[0])]
+        rates = [combined_rates(modes, [count], levels) for count in band_indices(weights[0])]
         return ExpectedRates(tuple(zip(*rates, strict=True)), "enumerated")
 
     counts, shares, grouped = zip(*map(_likely_counts, weights), strict=True)
@@ -45,11 +45,11 @@ def expected_rates(modes: Sequence[Mode], cls: Sequence[float]) -> ExpectedRates
     picks, probabilities = _sampled_outcomes(shares) if is_sampled else _every_outcome(shares)
     # Outcomes far above the band may be cut short by the grid, and still rank above it.
     high = [int(each.cumsum().searchsorted(0.995)) for each in weights]
-    end = reach(modes, high, 0.01 * (1 - max(cls)))
+    end = reach(modes, high, 0.01 * (1 - max(levels)))
     roots = np.arange(0, end, max(_STEP, end / _MOST_STEPS))
 
     bands = []
-    for cl, limits in zip(cls, _rough_limits(modes, counts, picks, roots, cls), strict=True):
+    for cl, limits in zip(levels, _rough_limits(modes, counts, picks, roots, levels), strict=True):
         order = limits.argsort(kind="stable")
         outcomes = [
             [int(each[i]) for each, i in zip(counts, pick, strict=True)]
@@ -82,7 +82,11 @@ def _sampled_outcomes(shares: Sequence[Floats]) -> tuple[Ints, Floats]:
 
 
 def _rough_limits(
-    modes: Sequence[Mode], counts: Sequence[Ints], picks: Ints, roots: Floats, cls: Sequence[float]
+    modes: Sequence[Mode],
+    counts: Sequence[Ints],
+    picks: Ints,
+    roots: Floats,
+    levels: Sequence[float],
 ) -> Floats:
     """√limit in grid steps, for each confidence level and outcome."""
     tables = []
@@ -93,7 +97,7 @@ def _rough_limits(
         for index in np.unique(used):
             tables[-1][index] = mode.log_likelihood(int(own[index]), signal)
     scales, weights = sensitivity_scales(modes[0].sensitivity.shared_width, 5.0, bayesian=True)
-    limits = np.empty((len(cls), len(picks)))
+    limits = np.empty((len(levels), len(picks)))
     batch = 2**17 // len(roots)
     for start in range(0, len(picks), batch):
         logs = np.zeros((len(picks[start : start + batch]), len(roots)))
@@ -101,7 +105,7 @@ def _rough_limits(
             logs += table[rows]
         density = roots * np.exp(logs - logs.max(axis=1, keepdims=True))
         above = density[:, ::-1].cumsum(axis=1)[:, ::-1] - density / 2
-        for level, cl in enumerate(cls):
+        for level, cl in enumerate(levels):
             crossings = _crossings(above / above[:, :1], 1 - cl, np.sqrt(scales), weights)
             limits[level, start : start + batch] = crossings
     return limits

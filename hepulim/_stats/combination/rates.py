@@ -66,13 +66,13 @@ def _knots(lowest: float, top: float) -> Floats:
 
 
 def combined_rates(
-    modes: Sequence[Mode], observed: Sequence[int], cls: Sequence[float]
+    modes: Sequence[Mode], observed: Sequence[int], levels: Sequence[float]
 ) -> list[float]:
     """The limit on the rate at each confidence level."""
-    roots = np.arange(0, reach(modes, observed, 1e-7 * (1 - max(cls))), _STEP)
+    roots = np.arange(0, reach(modes, observed, 1e-7 * (1 - max(levels))), _STEP)
     posterior = _GridPosterior(roots, _log_likelihoods(modes, observed, roots).sum(axis=0))
     total = sum(mode.sensitivity.value for mode in modes)
-    return [quantile(posterior, cl, modes[0].sensitivity.shared_width) / total for cl in cls]
+    return [quantile(posterior, cl, modes[0].sensitivity.shared_width) / total for cl in levels]
 
 
 def p_values(modes: Sequence[Mode], observed: Sequence[int]) -> tuple[float, float]:

@@ -35,12 +35,12 @@ def expected_band(observed: int | None, background: Background, cl: float) -> tu
 
 
 def workspace(
-    observed: int | None, background: Background, cls: Sequence[float]
+    observed: int | None, background: Background, levels: Sequence[float]
 ) -> tuple[dict[str, Any], float, str | None]:
     """A workspace from whose start pyhf finds these limits; its signal's unit; and any failure."""
     model = _model(observed, background)
     try:
-        start, failure = _limits(model, cls, None)[1], None
+        start, failure = _limits(model, levels, None)[1], None
     except MethodFailure as error:
         start, failure = 0.0, str(error)
     return model.workspace.document(start), model.workspace.signal.unit, failure
@@ -52,15 +52,15 @@ def _model(observed: int | None, background: Background) -> Model:
     return Model(Workspace(likelihood, likelihood.estimate if observed is None else observed))
 
 
-def _limits(model: Model, cls: Sequence[float], sigmas: int | None) -> tuple[list[float], float]:
+def _limits(model: Model, levels: Sequence[float], sigmas: int | None) -> tuple[list[float], float]:
     """pyhf's limits, and the signal at which its fits started."""
     likelihood, observed = model.workspace.likelihood, model.workspace.observed
-    guesses = [closed_form_limit(likelihood, observed, cl, sigmas) for cl in cls]
+    guesses = [closed_form_limit(likelihood, observed, cl, sigmas) for cl in levels]
     best = float(likelihood.best_signal(observed))
     failure = None
     for start in dict.fromkeys([best, 0.0, *(share * guesses[0] for share in (0.1, 0.5, 1.0))]):
         try:
-            pairs = zip(cls, guesses, strict=True)
+            pairs = zip(levels, guesses, strict=True)
             return [_newton_step(model, cl, guess, start, sigmas) for cl, guess in pairs], start
         except MethodFailure as error:
             failure = failure or error
