@@ -26,8 +26,13 @@ class Limit:
     expected: Band | None = None
     rate: float | None = None
     expected_rate: Band | None = None
-    cls_expected: Band | None = None
+    bands: Mapping[str, Band | None] = field(default_factory=dict)
+    """Of the methods that have expected limits of their own."""
     verdict: "Verdict | None" = None
+
+    @property
+    def cls_expected(self) -> Band | None:
+        return self.bands.get("cls")
 
     def __getitem__(self, method: str) -> float | None:
         if method not in self.intervals:

@@ -95,10 +95,10 @@ class _Solver:
 
     def limit(self, cl: float) -> Limit:
         intervals = {name: self._interval(name, cl) for name in self._analysis.methods}
-        ours, theirs = intervals["lambda"], intervals.get("cls")
-        verdict = None
-        if ours and theirs and self._observed is not None:
-            verdict = judge(theirs.upper / ours.upper, self._observed, self._background, cl)
+        ours, verdict = intervals["lambda"], None
+        for name, theirs in intervals.items():
+            if "verdict" in METHODS[name].extras and ours and theirs and self._observed is not None:
+                verdict = judge(theirs.upper / ours.upper, self._observed, self._background, cl)
         has_rate = self._sensitivity is not None
         return Limit(
             cl=cl,
@@ -106,7 +106,7 @@ class _Solver:
             expected=tuple(quantile(each, cl) for each in self._typical) or None,
             rate=self._rate(self._posterior, cl) if has_rate and self._posterior else None,
             expected_rate=tuple(self._rate(p, cl) for p in self._typical if has_rate) or None,
-            cls_expected=self._cls_band(cl) if "cls" in intervals else None,
+            bands={n: self._band(n, cl) for n in intervals if "band" in METHODS[n].extras},
             verdict=verdict,
         )
 
@@ -126,18 +126,21 @@ class _Solver:
         events = quantile(posterior, cl, self._sensitivity.width, bayesian=self._analysis.bayesian)
         return events / self._sensitivity.value
 
-    def _cls_band(self, cl: float) -> Band | None:
-        from hepulim._stats.methods.cls import expected_band  # late, as it imports pyhf
-
-        what = f"The expected cls at {percent(cl)}%"
-        return self._attempt(what, lambda: expected_band(self._observed, self._background, cl))
+    def _band(self, name: str, cl: float) -> Band | None:
+        return self._attempt(
+            f"The expected {name} at {percent(cl)}%",
+            lambda: METHODS[name].expected_band(self._observed, self._background, cl),
+        )
 
     def workspace(self) -> Workspace:
-        from hepulim._stats.methods.cls import workspace
+        from hepulim._stats.fitting.profile import likelihood_of
+        from hepulim._stats.fitting.pyhf_limits import workspace  # late, as it imports pyhf
 
         if left_out := METHODS["cls"].omissions(self._background):
             self.warnings.append(f"The pyhf workspace leaves out {' and '.join(left_out)}.")
-        document, unit, failure = workspace(self._observed, self._background, self._analysis.levels)
+        document, unit, failure = workspace(
+            self._observed, likelihood_of(self._background), self._analysis.levels
+        )
         if failure:
             self.warnings.append(f"Fits to the pyhf workspace may fail: here, {failure}.")
         return Workspace(document, unit)

@@ -61,16 +61,16 @@ def _limit(limit: Limit) -> dict[str, Any]:
     data: dict[str, Any] = {"cl": limit.cl}
     for name, interval in limit.intervals.items():
         data[name] = interval.upper if interval else None
-        if METHODS[name].two_sided:
+        if "lower" in METHODS[name].extras:
             data[f"{name}_lower"] = interval.lower if interval else None
-        if METHODS[name].uses_toys:
+        if "error" in METHODS[name].extras:
             data[f"{name}_error"] = interval.error if interval else None
-    if two_sided := [name for name in limit.intervals if METHODS[name].two_sided]:
+    if two_sided := [name for name in limit.intervals if "lower" in METHODS[name].extras]:
         data["two_sided"] = two_sided
-    if "cls" in limit.intervals:
-        data["cls_expected"] = _listed(limit.cls_expected)
-        data["cls_ratio"] = limit.verdict.ratio if limit.verdict else None
-        data["cls_verdict"] = limit.verdict.kind if limit.verdict else None
+    data |= {f"{name}_expected": _listed(band) for name, band in limit.bands.items()}
+    for name in (name for name in limit.intervals if "verdict" in METHODS[name].extras):
+        data[f"{name}_ratio"] = limit.verdict.ratio if limit.verdict else None
+        data[f"{name}_verdict"] = limit.verdict.kind if limit.verdict else None
     return data | {"expected": _listed(limit.expected)} | _rates(limit)
 
 

@@ -9,10 +9,8 @@ from scipy.special import pdtr, pdtrc
 
 from hepulim._base.errors import HepulimError
 from hepulim._base.progress import Progress
-from hepulim._stats.fitting.asymptotics import closed_form_limit
-from hepulim._stats.fitting.profile import likelihood_of
 from hepulim._stats.methods import METHODS
-from hepulim._stats.model import Background, Interval, Sidebands
+from hepulim._stats.model import Background, Sidebands
 from hepulim._stats.series import Floats
 from hepulim._stats.weights import log_poisson
 
@@ -46,7 +44,7 @@ def coverage(
         raise HepulimError(f"coverage is limited to {MAX_MEAN:,} expected events per region")
     counts = range(_likely(means.min())[0], _likely(means.max())[-1] + 1)
     controls = _control_outcomes(truth)
-    most = MAX_OUTCOMES_WITH_TOYS if METHODS[method].uses_toys else MAX_OUTCOMES
+    most = MAX_OUTCOMES_WITH_TOYS if "error" in METHODS[method].extras else MAX_OUTCOMES
     if (outcomes := len(controls) * len(counts)) > most:
         raise HepulimError(
             f"the coverage of {method} here is a sum over {outcomes:,} outcomes, and the limit "
@@ -57,8 +55,8 @@ def coverage(
         progress(f"Coverage of {method}", done, len(controls))
         background = Background(Sidebands((sideband,), (truth.alpha,), corner, truth.beta))
         for count in counts:
-            found = _interval(method, count, background, cl)
-            if found.upper >= true.max() and not METHODS[method].two_sided:
+            found = METHODS[method].fast_interval(count, background, cl)
+            if found.upper >= true.max() and "lower" not in METHODS[method].extras:
                 # Upper limits rise with the count, so all further outcomes cover.
                 covered += probability * (pdtrc(count - 1, means) if count else 1.0)
                 break
@@ -68,12 +66,6 @@ def coverage(
             covered += probability * inside * np.exp(log_poisson(count, means))
     progress(f"Coverage of {method}", len(controls), len(controls))
     return [min(float(each), 1.0) for each in covered]
-
-
-def _interval(method: str, observed: int, background: Background, cl: float) -> Interval:
-    if method == "cls":  # pyhf's value is always held to this one, and takes far longer
-        return Interval(closed_form_limit(likelihood_of(background), observed, cl))
-    return METHODS[method].interval(observed, background, cl)
 
 
 def _likely(mean: float) -> range:

@@ -15,6 +15,7 @@ from support import COUNTS, channel, reference, save_config, succeeds
 
 import hepulim
 from hepulim import upper_limit
+from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Background, Sidebands
 from hepulim._stats.verdict import judge
 
@@ -260,3 +261,11 @@ def test_lower_ends_are_shown_and_called_two_sided():
     ).stdout
     assert "[5.66, 16.14]" in shown  # trolke.csv
     assert "two-sided" in shown
+
+
+def test_a_method_gets_its_extras_from_the_table_and_not_from_its_name(monkeypatch):
+    monkeypatch.setitem(METHODS, "twin", METHODS["cls"])
+    options = ["--observed", 2, "--sideband", 4, "--alpha", 0.5, "--method", "twin", "--json"]
+    (limit,) = json.loads(succeeds("limit", *options).stdout)["limits"]
+    assert limit["twin"] == pytest.approx(3.5592, rel=1e-4)  # pyhf 0.7.6
+    assert (len(limit["twin_expected"]), limit["twin_verdict"]) == (5, "few_events")

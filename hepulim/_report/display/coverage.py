@@ -35,7 +35,7 @@ class Coverage:
         columns += [[f"{value:.1%}" for value in own[::every]] for own in self.coverage.values()]
         notes = [
             f"{label} is lowest, {min(own):.1%}, at signal {self.signal[own.index(min(own))]:g}."
-            + " Its intervals are two-sided." * METHODS[name].two_sided
+            + " Its intervals are two-sided." * ("lower" in METHODS[name].extras)
             for label, (name, own) in zip(labels, self.coverage.items(), strict=True)
         ]
         table = grid(["Signal", *labels], columns, left=0)

@@ -22,6 +22,7 @@ from hepulim._report.tables.columns import (
 )
 from hepulim._report.tables.model import NOTHING, Column
 from hepulim._results import Band, Findings
+from hepulim._stats.methods import METHODS
 from hepulim._text.labels import plain
 from hepulim._text.numbers import percent
 
@@ -102,10 +103,12 @@ def _notes(findings: Findings) -> list[str]:
             where = f"{name}At {percent(limit.cl)}%, "
             if limit.verdict:
                 notes.append(f"{where}CLs/λ = {limit.verdict.ratio:.2f}; {limit.verdict.text}.")
-            if limit.cls_expected:
-                notes.append(
-                    f"{where}expected CLs {_band(limit.cls_expected, shown, as_rate=False)} events."
-                )
+            notes += [
+                f"{where}expected {plain(METHODS[method].label).replace('_', '')} "
+                f"{_band(band, shown, as_rate=False)} events."
+                for method, band in limit.bands.items()
+                if band
+            ]
         if channel.workspace and (unit := channel.workspace.events_per_unit) != 1:
             notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
     if findings.combined and (how := findings.combined.expected_method) in ("grouped", "sampled"):

@@ -105,7 +105,7 @@ def _limits(findings: Findings) -> dict[str, Any]:
             found = [limit.intervals.get(name) for limit in limits]
             method = f"{plain(METHODS[name].label)} ({METHODS[name].description})"
             ends = {"Observed": [_value(each.upper if each else None) for each in found]}
-            if METHODS[name].two_sided:
+            if "lower" in METHODS[name].extras:
                 ends["Observed, lower end"] = [
                     _value(each.lower if each else None) for each in found
                 ]

@@ -95,7 +95,9 @@ def _limits_caption(findings: Findings, shown: set[str]) -> str:
 
 def two_sided_note(methods: Iterable[str]) -> str:
     labels = [
-        method.label for name, method in METHODS.items() if name in methods and method.two_sided
+        method.label
+        for name, method in METHODS.items()
+        if name in methods and "lower" in method.extras
     ]
     if not labels:
         return ""

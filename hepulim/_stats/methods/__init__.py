@@ -6,11 +6,22 @@ Modules are imported on first use, so that the table costs nothing at start-up.
 import importlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Literal
 
 from hepulim._base.errors import one_of
 from hepulim._base.progress import Progress, unwatched
 from hepulim._stats.model import Background, Interval, Quoted
+
+Extra = Literal["lower", "error", "band", "fast", "verdict"]
+"""What a method may give beside an upper limit:
+
+lower: the lower end of a two-sided interval.
+error: a statistical error, since it draws toys. It is then slow.
+band: expected limits of its own, from the module's `expected_band`.
+fast: the module's `fast_interval`, which stands in for `interval` in long sums.
+verdict: a comparison with λ.
+"""
 
 
 @dataclass(frozen=True)
@@ -22,16 +33,27 @@ class Method:
     description: str
     background: Literal["complete", "exact", "poisson"] = "complete"
     """How much of the background model it takes in."""
-    two_sided: bool = False
-    uses_toys: bool = False
-    """Then it is slow, and has a statistical error."""
+    extras: tuple[Extra, ...] = ()
+
+    @property
+    def _code(self) -> ModuleType:
+        return importlib.import_module(f"{__name__}.{self.module}")
 
     def interval(
         self, observed: int, background: Background, cl: float, progress: Progress = unwatched
     ) -> Interval:
-        module = importlib.import_module(f"{__name__}.{self.module}")
-        result: Interval = module.interval(observed, background, cl, progress)
+        result: Interval = self._code.interval(observed, background, cl, progress)
         return result
+
+    def fast_interval(self, observed: int, background: Background, cl: float) -> Interval:
+        compute = self._code.fast_interval if "fast" in self.extras else self.interval
+        result: Interval = compute(observed, background, cl)
+        return result
+
+    def expected_band(
+        self, observed: int | None, background: Background, cl: float
+    ) -> tuple[float, ...]:
+        return tuple(self._code.expected_band(observed, background, cl))
 
     def omissions(self, background: Background) -> list[str]:
         """The parts of this background that the method leaves out, beyond its definition."""
@@ -51,11 +73,11 @@ METHODS = {
     "lambda0": Method("known_background", r"$\lambda_0$", "background taken as exact", "exact"),
     "lambda": Method("gan_lee_kass", r"$\lambda$", "Gan, Lee and Kass"),
     "lambdaG": Method("gaussian", r"$\lambda_G$", "Gaussian approximation"),
-    "cls": Method("cls", r"CL$_s$", "pyhf, asymptotic", "poisson"),
-    "cls_toys": Method("cls_toys", r"CL$_s$ toys", "pyhf, toys", "poisson", uses_toys=True),
-    "rolke": Method("rolke", "Rolke", "profile likelihood, as TRolke", "poisson", two_sided=True),
+    "cls": Method("cls", r"CL$_s$", "pyhf, asymptotic", "poisson", ("band", "fast", "verdict")),
+    "cls_toys": Method("cls_toys", r"CL$_s$ toys", "pyhf, toys", "poisson", ("error",)),
+    "rolke": Method("rolke", "Rolke", "profile likelihood, as TRolke", "poisson", ("lower",)),
     "feldman_cousins": Method(
-        "feldman_cousins", "FC", "Feldman-Cousins, background as exact", "exact", two_sided=True
+        "feldman_cousins", "FC", "Feldman-Cousins, background as exact", "exact", ("lower",)
     ),
 }
 
