@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hepulim._base.cautions import texts, unaccepted
 from hepulim._base.errors import HepulimError
 from hepulim._config.loading import ConfigSource, load
 from hepulim._pipeline.findings import find
@@ -31,7 +32,7 @@ class Result(Findings):
         """Write results.json and the config's formats, by default to its output directory."""
         default = self.presentation.output.directory
         saved = save(self, default if directory is None else Path(directory).expanduser())
-        for warning in saved.warnings:
+        for warning in texts(unaccepted(saved.warnings)):
             warnings.warn(warning, stacklevel=2)
         return saved.paths
 

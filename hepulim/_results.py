@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from hepulim._base.cautions import Caution, texts
 from hepulim._config.analysis import Output
 
 if TYPE_CHECKING:
@@ -80,8 +81,17 @@ class Workspace:
     """Of its parameter of interest."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Warned:
+    cautions: tuple[Caution, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return texts(self.cautions)
+
+
 @dataclass(frozen=True)
-class ChannelResult:
+class ChannelResult(_Warned):
     name: str
     label: str
     observed: int | None
@@ -94,7 +104,6 @@ class ChannelResult:
     p_value: float | None
     significance: float | None
     limits: tuple[Limit, ...]
-    warnings: tuple[str, ...]
     backgrounds: tuple[Quantity, ...] = field(repr=False)
     factors: tuple[Quantity, ...] = field(repr=False)
     events: Events | None = field(repr=False)
@@ -104,11 +113,10 @@ class ChannelResult:
 
 
 @dataclass(frozen=True)
-class Combined:
+class Combined(_Warned):
     limits: tuple[Limit, ...]
     expected_method: str | None
     """How the band's outcomes were gone through: enumerated, grouped or sampled."""
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -120,23 +128,28 @@ class Presentation:
     rate_label: str
     rate_unit: str | None
     output: Output
+    accept: frozenset[str]
 
 
 @dataclass(frozen=True)
 class Findings:
     channels: Mapping[str, ChannelResult]
     combined: Combined | None
-    general_warnings: tuple[str, ...] = field(repr=False)
+    general_warnings: tuple[Caution, ...] = field(repr=False)
     presentation: Presentation = field(repr=False)
     provenance: Mapping[str, Any] = field(repr=False)
 
     @property
     def warnings(self) -> list[str]:
         """All of them, each with its channel's name where there are several."""
-        several = len(self.channels) > 1
-        own = [
-            f"{name}: {warning}" if several else warning
-            for name, channel in self.channels.items()
-            for warning in channel.warnings
-        ]
-        return [*own, *(self.combined.warnings if self.combined else ()), *self.general_warnings]
+        return list(texts(all_cautions(self)))
+
+
+def all_cautions(findings: Findings) -> list[Caution]:
+    own = [
+        caution.within(name) if len(findings.channels) > 1 else caution
+        for name, channel in findings.channels.items()
+        for caution in channel.cautions
+    ]
+    combined = findings.combined.cautions if findings.combined else ()
+    return [*own, *combined, *findings.general_warnings]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeVar
 
+from hepulim._base.cautions import Caution
 from hepulim._expressions.syntax import Expression
 
 Window = tuple[float, float]
@@ -92,7 +93,7 @@ class Regions:
             return None
         return float(math.prod(axis.ratio(axis.corners) for axis in self.axes))
 
-    def off_centre_warnings(self) -> list[str]:
+    def off_centre_warnings(self) -> list[Caution]:
         warnings = []
         for axis in self.axes:
             bands = {"sidebands": axis.sidebands}
@@ -103,21 +104,25 @@ class Regions:
                     axis.signal
                 ):
                     warnings.append(
-                        f"The {name} of {axis.variable.text} are off-centre by "
-                        f"{float(offset):+.4g}, so a sloping background biases the estimate. "
-                        "Centre them on the signal window, or be sure that alpha or "
-                        "extrapolation_uncertainty allows for the slope."
+                        Caution(
+                            "off_centre",
+                            f"The {name} of {axis.variable.text} are off-centre by "
+                            f"{float(offset):+.4g}, so a sloping background biases the estimate. "
+                            "Centre them on the signal window, or be sure that alpha or "
+                            "extrapolation_uncertainty allows for the slope.",
+                        )
                     )
         return warnings
 
-    def unequal_axes_warnings(self) -> list[str]:
+    def unequal_axes_warnings(self) -> list[Caution]:
         alphas = self.axis_alphas
         if len(alphas) < 2 or math.isclose(*alphas, rel_tol=_UNEQUAL):
             return []
-        warning = (
+        warning = Caution(
+            "unequal_axes",
             f"The axes have unequal sideband ratios, {alphas[0]:.4g} and {alphas[1]:.4g}, so the "
             "pooled alpha does not cancel a background that peaks in one variable. Make them "
-            "equal, or set sideband_weights: per_axis."
+            "equal, or set sideband_weights: per_axis.",
         )
         return [warning]
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from hepulim._base.cautions import weighed
 from hepulim._cli import console
 
 _MAIN_FILES = ("results", "limits", "report")
@@ -42,6 +43,7 @@ def run(
     from hepulim._pipeline.findings import find
     from hepulim._report.display.terminal import summary
     from hepulim._report.saving import require_writable, save
+    from hepulim._results import all_cautions
 
     analysis = load(config, unblind=unblind)
     directory = output or analysis.output.directory
@@ -51,7 +53,7 @@ def run(
     saved = save(findings, directory)
     if not quiet:
         console.show(summary(findings))
-    console.warn([*findings.warnings, *saved.warnings])
+    console.warn([*all_cautions(findings), *saved.warnings])
     if not quiet:
         shown = min(str(directory), os.path.relpath(directory), key=len)
         main = [p.name for p in saved.paths if p.parent == directory and p.stem in _MAIN_FILES]
@@ -72,5 +74,5 @@ def check(config: Path) -> None:
     console.show(
         outline(analysis, {sample: [f.entries for f in own] for sample, own in files.items()})
     )
-    console.warn(f"{c.name}: {warning}" for c in analysis.channels for warning in c.warnings)
+    console.warn(w.within(c.name) for c in analysis.channels for w in weighed(c.warnings, c.accept))
     console.warn(analysis.warnings)

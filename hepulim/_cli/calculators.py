@@ -31,11 +31,12 @@ def limit(
     from hepulim._config.counts_table import channel_of
     from hepulim._report.as_json import channel_data, dumps
     from hepulim._report.display.terminal import summary
+    from hepulim._results import all_cautions
 
     findings = _findings([channel_of(counts)], levels, methods)
     (channel,) = findings.channels.values()
     console.show(dumps(channel_data(channel)).rstrip() if as_json else summary(findings))
-    console.warn(findings.warnings)
+    console.warn(all_cautions(findings))
 
 
 @click.command()
@@ -69,6 +70,7 @@ def table(
     from hepulim._report.as_json import channel_data, dumps
     from hepulim._report.display.terminal import flat_summary
     from hepulim._report.saving import replace_files
+    from hepulim._results import all_cautions
 
     options.require_suffix("-o", output, ".tex", ".csv", ".md")
     rows = read_counts(counts, alpha, beta)
@@ -86,7 +88,7 @@ def table(
         )
     else:
         console.show(flat_summary(findings))
-    console.warn(findings.warnings)
+    console.warn(all_cautions(findings))
 
 
 def _findings(

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from hepulim._base.cautions import Caution, unaccepted
 from hepulim._base.progress import Progress, unwatched
 
 _QUIET_SECONDS = 0.3
@@ -22,9 +23,12 @@ def tell(text: str) -> None:
     click.echo(_printable(text), err=True)
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        click.echo(click.style("Warning: ", fg="yellow") + _printable(warning), err=True)
+def warn(warnings: Iterable[Caution]) -> None:
+    for warning in unaccepted(warnings):
+        click.echo(
+            click.style("Warning: ", fg="yellow") + _printable(f"{warning.text} [{warning.code}]"),
+            err=True,
+        )
 
 
 def _printable(text: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import Place
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
@@ -106,7 +107,9 @@ class Channel:
     backgrounds: tuple[SimulatedBackground | QuotedBackground, ...] = ()
     factors: tuple[Factor, ...] = ()
     shows_cutflow: bool = True
-    warnings: tuple[str, ...] = ()
+    accept: frozenset[str] = frozenset()
+    """The codes of the warnings that the analyst has weighed."""
+    warnings: tuple[Caution, ...] = ()
     place: Place = Place()
 
     @property
@@ -138,7 +141,8 @@ class Analysis:
     rate_label: str = "Rate"
     rate_unit: str | None = None
     output: Output = Output()
-    warnings: tuple[str, ...] = ()
+    accept: frozenset[str] = frozenset()
+    warnings: tuple[Caution, ...] = ()
     recorded_files: tuple[Mapping[str, Any], ...] = ()
     """Where an earlier run is redone, the files as it found them."""
     resolved: Mapping[str, Any] = field(default_factory=dict)

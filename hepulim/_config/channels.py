@@ -4,6 +4,7 @@ import graphlib
 from dataclasses import replace
 from typing import Any
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import Place
 from hepulim._base.geometry import Axis, Regions, Window
 from hepulim._config import analysis
@@ -32,7 +33,7 @@ class ChannelBuilder:
         self.problems: list[str] = []
         self.gaps: list[str] = []
         """Problems that may only follow from a faulty key having been taken out."""
-        self._warnings: list[str] = []
+        self._warnings: list[Caution] = []
         self.settings = self._with_defaults()
 
     def _with_defaults(self) -> model.Channel:
@@ -67,7 +68,7 @@ class ChannelBuilder:
 
     def _expression(self, text: str, key: str, *inner: str | int) -> Expression:
         expression = replace(parse(text), place=self._place(key, *inner))
-        self._warnings += [f"In {text}: {remark}" for remark in expression.remarks]
+        self._warnings += [remark.within(f"In {text}") for remark in expression.remarks]
         return expression
 
     def build(self) -> analysis.Channel | None:
@@ -106,6 +107,7 @@ class ChannelBuilder:
             backgrounds=backgrounds,
             factors=factors,
             warnings=tuple(dict.fromkeys(self._warnings)),
+            accept=frozenset([*(self._config.accept or ()), *(settings.accept or ())]),
             place=self._document.place(self._root),
         )
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hepulim._base.cautions import weighed
 from hepulim._base.errors import HepulimError, refuse_all
 from hepulim._config.analysis import Analysis, Channel, Output
 from hepulim._config.channels import ChannelBuilder
@@ -51,6 +52,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
     refuse_all(sorted(problems, key=lambda problem: getattr(problem, "line", 0)))
 
     rate, revealing = config.rate or model.Rate(), {each.revealing.name for each in exposed}
+    accept, accepted = frozenset(config.accept or ()), {c.name: c.accept for c in channels}
     return Analysis(
         channels=tuple(replace(c, shows_cutflow=c.name not in revealing) for c in channels),
         levels=tuple(dict.fromkeys(config.cl)),
@@ -69,7 +71,12 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
             caption=output.caption,
             label=output.label,
         ),
-        warnings=tuple(consistency.warnings(config, channels, exposed)),
+        accept=accept,
+        warnings=tuple(
+            each
+            for warning in consistency.warnings(config, channels, exposed)
+            for each in weighed([warning], accepted.get(warning.channel or "", accept))
+        ),
         recorded_files=document.recorded_files,
         resolved=_resolved(config, channels, finder),
     )
@@ -118,7 +125,8 @@ def _resolved(
             key: None for key in sorted(own.model_fields_set) if getattr(own, key) is None
         }
     if not config.channels:
-        moved = [key for key in model.Channel.model_fields if key in record and key != "factors"]
+        staying = ("factors", "accept")  # these mean more at the top level
+        moved = [key for key in model.Channel.model_fields if key in record and key not in staying]
         record["channels"] = {channels[0].name: {key: record.pop(key) for key in moved}}
     if config.blind:
         for section in (record, *record["channels"].values()):

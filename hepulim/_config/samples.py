@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Source
 from hepulim._config.paths import sources_of, without_secrets
@@ -17,13 +18,18 @@ class SampleFinder:
         self._found: dict[Key, tuple[tuple[Source, ...], list[str]]] = {}
         self.problems: list[str] = []
 
-    def sources(self, data: model.Data, key: Key, warnings: list[str]) -> tuple[Source, ...]:
+    def sources(self, data: model.Data, key: Key, warnings: list[Caution]) -> tuple[Source, ...]:
         if key not in self._found:
             self._found[key] = self._expand(data, key)
         sources, repeated = self._found[key]
         if repeated:
             more = f" So are {len(repeated) - 1} more." if len(repeated) > 1 else ""
-            warnings.append(f"{repeated[0]} is matched twice, or through a link; read once.{more}")
+            warnings.append(
+                Caution(
+                    "repeated_file",
+                    f"{repeated[0]} is matched twice, or through a link; read once.{more}",
+                )
+            )
         return sources
 
     def _expand(self, data: model.Data, key: Key) -> tuple[tuple[Source, ...], list[str]]:

@@ -67,10 +67,10 @@ def settle(selection: Selection, grid: Grid, found: Candidates) -> tuple[Candida
         found = found.take(~hidden | grid.control[found.cell])
 
     if selection.blind and found.may_share_events and selection.choice is None:
-        incidents["unchosen"] = 1
+        incidents["unchosen_candidate"] = 1
     if any(np.isnan(values.sum()) for values in found.coordinates):
         nowhere = np.logical_or.reduce([np.isnan(values) for values in found.coordinates])
-        incidents["nan"] = int(nowhere.sum())
+        incidents["nan_variable"] = int(nowhere.sum())
     counts = np.bincount(found.cell, minlength=grid.size).astype(np.float64)
     cells: list[Array] = [counts] * 3
     if found.weight is not None:
@@ -102,13 +102,13 @@ def _choose(
             raise _undecided(selection, found, starts[undecided.argmax()])
         return found, hidden, multiplicity, incidents
     if selection.choice.rule == "all":
-        incidents["recounted"] = int(np.count_nonzero(visible & (counted > 1)))
+        incidents["recounted_event"] = int(np.count_nonzero(visible & (counted > 1)))
         return found, hidden, multiplicity, incidents
 
     chosen = starts
     if found.rank is not None:
         unranked = np.logical_or.reduceat(np.isnan(found.rank), starts)
-        incidents["unranked"] = int(np.count_nonzero(visible & unranked & (sizes > 1)))
+        incidents["unranked_candidate"] = int(np.count_nonzero(visible & unranked & (sizes > 1)))
         best = np.fmin.reduceat(found.rank, starts).repeat(sizes)
         winners = np.flatnonzero((found.rank == best) | np.isnan(best))
         chosen = winners[np.searchsorted(winners, starts)]  # the first of equals

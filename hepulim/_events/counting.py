@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hepulim._base.cautions import Caution
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Sample
 from hepulim._config.paths import is_url, without_secrets
@@ -70,7 +71,7 @@ def count_samples(
             chosen, rest = settle(sample.selection, grid, joined(by_file))
             if not sample.selection.blind:
                 rest = replace(
-                    rest, incidents=rest.incidents + Counter(scattered=_scattered(by_file))
+                    rest, incidents=rest.incidents + Counter(scattered_event=_scattered(by_file))
                 )
             tally += rest
             if sample in compared:
@@ -125,15 +126,20 @@ def _scattered(by_file: list[Candidates]) -> int:
     return sum(map(len, distinct)) - sum(continued) - len(np.unique(np.concatenate(distinct)))
 
 
-def _file_warnings(plan: Plan, sample: int, blind: bool) -> list[str]:
+def _file_warnings(plan: Plan, sample: int, blind: bool) -> list[Caution]:
     trees = [plan.trees[index] for index in plan.order[sample]]
     warnings = list(dict.fromkeys(r for tree in trees for own, r in tree.remarks if own == sample))
     empty = [without_secrets(tree.location) for tree in trees if not tree.entries]
     if empty and not blind:
-        warnings.append(f"Files with an empty tree: {len(empty)}, such as {empty[0]}.")
+        warnings.append(
+            Caution("empty_tree", f"Files with an empty tree: {len(empty)}, such as {empty[0]}.")
+        )
     seen: dict[tuple[str, str, int], tasks.TreePlan] = {}
     for tree in trees:
         if (first := seen.setdefault((tree.uuid, tree.tree, tree.size), tree)) is not tree:
             copies = " and ".join(without_secrets(each.location) for each in (first, tree))
-            return [*warnings, f"{copies} look like copies of one file. Both are counted."]
+            return [
+                *warnings,
+                Caution("copied_file", f"{copies} look like copies of one file. Both are counted."),
+            ]
     return warnings

@@ -24,7 +24,11 @@ from hepulim._expressions.columns import (
 )
 from hepulim._expressions.syntax import Expression
 
-_REPORTED = {"undefined": UNDEFINED, "overruled": OVERRULED, "out of range": OUT_OF_RANGE}
+_REPORTED = {
+    "undefined_value": UNDEFINED,
+    "missing_element": OVERRULED,
+    "index_out_of_range": OUT_OF_RANGE,
+}
 
 
 def select(
@@ -134,7 +138,7 @@ def _bookkeeping(
             incidents[name] = entries(per_entry(raised & at_stake))
     for expression, cut in zip(selection.cuts, cuts, strict=True):
         if expression.steps[-1].operation == "*":
-            incidents["weighted"] += entries(per_entry(cut.holds & (cut.values != 1)))
+            incidents["weight_as_cut"] += entries(per_entry(cut.holds & (cut.values != 1)))
     return Tally(cutflow=np.array(flow), incidents=+incidents)
 
 

@@ -6,6 +6,7 @@ Where C, Python and ROOT would group an expression differently, it is refused, n
 import functools
 from dataclasses import dataclass, replace
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._expressions.functions import CASTS, FUNCTIONS, SPECIAL_ARITIES
 from hepulim._expressions.syntax import Expression, Step, with_caret
@@ -41,7 +42,7 @@ class _Parser:
         self._next = 0
         self._depth = 0
         self._steps: list[Step] = []
-        self._remarks: list[str] = []
+        self._remarks: list[Caution] = []
 
     def whole(self) -> Expression:
         self._expression(0)
@@ -117,8 +118,11 @@ class _Parser:
             self._next += 3
             if cast != "double":
                 self._remarks.append(
-                    f"({cast})x converts x here, while ROOT ignores such a cast. "
-                    f"Write {cast}(x) to say that you mean it."
+                    Caution(
+                        "ignored_cast",
+                        f"({cast})x converts x here, while ROOT ignores such a cast. "
+                        f"Write {cast}(x) to say that you mean it.",
+                    )
                 )
             return self._emit(cast, token, self._expression(_BINDING["^"] + 1))
         return self._primary()

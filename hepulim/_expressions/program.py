@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place, quoted, suggestion
 from hepulim._expressions.columns import Column, aligned
 from hepulim._expressions.functions import CONSTANTS
@@ -35,7 +36,7 @@ class Scope:
     first_entry: int = 0
     entries: int = 0
     linked: dict[str, int] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Caution] = field(default_factory=list)
     """Those of the tree's aliases that were linked."""
 
 
@@ -85,7 +86,7 @@ class Program:
             return leaf("branch", branch)
         if text := self._tree.aliases.get(name):
             alias = replace(parse(text), place=Place(self._tree.description, key=f"alias {name}"))
-            scope.remarks.extend(f"In the alias {name}: {remark}" for remark in alias.remarks)
+            scope.remarks.extend(remark.within(f"In the alias {name}") for remark in alias.remarks)
             # The tree's aliases know nothing of the config's defines.
             bare = replace(scope, defines={}, linked={}) if scope.defines else scope
             return self._expand(f"alias {name}", alias, bare, within)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import Place
 
 _CONTEXT = 40
@@ -21,7 +22,7 @@ class Step:
 class Expression:
     text: str
     steps: tuple[Step, ...]
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Caution, ...] = ()
     """Where ROOT would silently read it in another way."""
     place: Place = Place()
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from hepulim._base.cautions import Caution
 from hepulim._config.analysis import Channel, Sample, SimulatedBackground
 from hepulim._stats.model import Background
 from hepulim._stats.prediction import Compatibility
@@ -15,45 +16,60 @@ _NOTABLE_LEAK = 0.02
 _NOTABLE_DOUBLE_COUNT = 0.05
 
 
-def count_warnings(background: Background, compatibility: Compatibility | None) -> list[str]:
+def count_warnings(background: Background, compatibility: Compatibility | None) -> list[Caution]:
     warnings = []
     if background.sidebands and background.sidebands.estimate < -1e-12:
         warnings.append(
-            f"The sideband estimate is negative ({background.sidebands.estimate:.3g}), as the "
-            "corners outweigh the sidebands. λ allows only backgrounds of zero or more, and λ₀ "
-            "takes zero. If this is more than a fluctuation, check the corner bands."
+            Caution(
+                "negative_estimate",
+                f"The sideband estimate is negative ({background.sidebands.estimate:.3g}), as the "
+                "corners outweigh the sidebands. λ allows only backgrounds of zero or more, and λ₀ "
+                "takes zero. If this is more than a fluctuation, check the corner bands.",
+            )
         )
     if compatibility and compatibility.p_value < _THREE_SIGMA:
         warnings.append(
-            f"This is a clear excess over the background (p = {compatibility.p_value:.2g}). An "
-            "upper limit alone would hide it: check the background, and consider an interval."
+            Caution(
+                "excess",
+                f"This is a clear excess over the background (p = {compatibility.p_value:.2g}). An "
+                "upper limit alone would hide it: check the background, and consider an interval.",
+            )
         )
     if compatibility and compatibility.deficit_p_value < _THREE_SIGMA:
         warnings.append(
-            "This is a deep deficit: so few events have a probability of "
-            f"{compatibility.deficit_p_value:.2g}, so the background model is in doubt. Check "
-            "alpha and the control regions, and quote the expected limit too."
+            Caution(
+                "deficit",
+                "This is a deep deficit: so few events have a probability of "
+                f"{compatibility.deficit_p_value:.2g}, so the background model is in doubt. Check "
+                "alpha and the control regions, and quote the expected limit too.",
+            )
         )
     return warnings
 
 
-def combination_warnings(no_signal: float, common_rate: float) -> list[str]:
+def combination_warnings(no_signal: float, common_rate: float) -> list[Caution]:
     """From the p-values of these two hypotheses."""
     warnings = []
     if common_rate < _THREE_SIGMA:
         warnings.append(
-            f"The channels disagree on the rate (p = {common_rate:.2g}), so a combined limit "
-            "misleads. Check their backgrounds and factors, and quote them separately."
+            Caution(
+                "channels_disagree",
+                f"The channels disagree on the rate (p = {common_rate:.2g}), so a combined limit "
+                "misleads. Check their backgrounds and factors, and quote them separately.",
+            )
         )
     if no_signal < _THREE_SIGMA:
         warnings.append(
-            f"Together the channels show a clear excess (asymptotic p = {no_signal:.2g}). An upper "
-            "limit alone would hide it: check the backgrounds, and consider an interval."
+            Caution(
+                "excess",
+                f"Together the channels show a clear excess (asymptotic p = {no_signal:.2g}). An "
+                "upper limit alone would hide it: check the backgrounds, and consider an interval.",
+            )
         )
     return warnings
 
 
-def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> list[str]:
+def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> list[Caution]:
     """Those of counting each sample, and those of how it fills the control regions."""
     warnings = []
     if isinstance(data := channel.events, Sample):
@@ -61,29 +77,35 @@ def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> li
     for background in channel.backgrounds:
         if isinstance(background, SimulatedBackground) and isinstance(background.events, Sample):
             census = censuses[background.events]
-            warnings += [f"In the background {background.name}: {w}" for w in census.warnings]
+            warnings += [w.within(f"In the background {background.name}") for w in census.warnings]
             echo, signal = _extrapolated(channel, census)
             if abs(echo) > _NOTABLE_DOUBLE_COUNT * signal:
                 warnings.append(
-                    f"The background {background.name} also fills the sidebands or corners, which "
-                    f"already allow {background.alpha * echo:.3g} events for it, so it is counted "
-                    "twice. List only backgrounds that peak in the signal region."
+                    Caution(
+                        "counted_twice",
+                        f"The background {background.name} also fills the sidebands or corners, "
+                        f"which already allow {background.alpha * echo:.3g} events for it, so it "
+                        "is counted twice. List only backgrounds that peak in the signal region.",
+                    )
                 )
     for factor in channel.factors:
         if isinstance(factor.value, Sample):
             census = censuses[factor.value]
-            warnings += [f"In the sample of {factor.name}: {w}" for w in census.warnings]
+            warnings += [w.within(f"In the sample of {factor.name}") for w in census.warnings]
             echo, signal = _extrapolated(channel, census)
             if abs(echo) > _NOTABLE_LEAK * signal:
                 warnings.append(
-                    f"Signal leaks into the control regions: it would shift the background "
-                    f"estimate by {echo / signal:+.1%} of the signal yield, and the method assumes "
-                    "none. Move the sidebands further out, or widen the signal window."
+                    Caution(
+                        "signal_in_controls",
+                        "Signal leaks into the control regions: it would shift the background "
+                        f"estimate by {echo / signal:+.1%} of the signal yield, and the method "
+                        "assumes none. Move the sidebands further out, or widen the signal window.",
+                    )
                 )
     return warnings
 
 
-def _empty_sidebands(sample: Sample, census: "Census") -> list[str]:
+def _empty_sidebands(sample: Sample, census: "Census") -> list[Caution]:
     """Those that are empty although the axis's other windows make that very unlikely."""
     regions, warnings = sample.selection.regions, []
     for index, axis in enumerate(regions.axes):
@@ -92,9 +114,12 @@ def _empty_sidebands(sample: Sample, census: "Census") -> list[str]:
         for (low, high), count in zip(axis.sidebands, counts, strict=True):
             if not count and (1 - (high - low) / width) ** sum(counts) < _THREE_SIGMA:
                 warnings.append(
-                    f"The sideband [{low:g}, {high:g}) of {axis.variable.text} is empty, while the "
-                    f"others hold {sum(counts):,} events. If a cut or the ntuple's range excludes "
-                    "it, alpha is wrong: move the window."
+                    Caution(
+                        "empty_sideband",
+                        f"The sideband [{low:g}, {high:g}) of {axis.variable.text} is empty, while "
+                        f"the others hold {sum(counts):,} events. If a cut or the ntuple's range "
+                        "excludes it, alpha is wrong: move the window.",
+                    )
                 )
     return warnings
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from hepulim._base.cautions import Caution, weighed
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Analysis, Sample
 from hepulim._pipeline.assumptions import combination_warnings
@@ -49,20 +50,24 @@ def find(
         analysis.rate_label,
         analysis.rate_unit,
         analysis.output,
+        analysis.accept,
     )
     combined = _combine(analysis, modes, counted.shared if counted else {}) if modes else None
     provenance = _provenance(analysis, counted)
     changed = [
-        f"{file['path']} has changed since the run that is redone here."
+        Caution("changed_input", f"{file['path']} has changed since the run that is redone here.")
         for file in provenance.get("files", ())
         if analysis.recorded_files and file not in analysis.recorded_files
     ]
     unusual = [
-        f"A confidence level of {percent(cl)}% is unusual. Did you mean {percent(1 - cl)}%?"
+        Caution(
+            "unusual_level",
+            f"A confidence level of {percent(cl)}% is unusual. Did you mean {percent(1 - cl)}%?",
+        )
         for cl in analysis.levels
         if cl < 0.5
     ]
-    warnings = (*analysis.warnings, *changed, *unusual)
+    warnings = (*analysis.warnings, *weighed([*changed, *unusual], analysis.accept))
     return Findings(results, combined, warnings, presentation, provenance)
 
 
@@ -103,16 +108,26 @@ def _combine(
     names = {c.events: c.name for c in analysis.channels if isinstance(c.events, Sample)}
     where = "control regions" if analysis.blind else "regions"
     warnings = [
-        f"The channels {names[ours]} and {names[theirs]} select the same events from the same "
-        f"files ({count:,} in the {where} of both). The combination takes channels as "
-        "independent, so it is too strong. Make their cuts exclusive."
+        Caution(
+            "shared_events",
+            f"The channels {names[ours]} and {names[theirs]} select the same events from the same "
+            f"files ({count:,} in the {where} of both). The combination takes channels as "
+            "independent, so it is too strong. Make their cuts exclusive.",
+        )
         for (ours, theirs), count in shared.items()
     ]
     if observed:
         warnings += combination_warnings(*combination.p_values(modes, observed))
     if not expected:
-        warnings.append("A background is too large or too wide for a combined expected limit.")
-    return Combined(limits, expected.method if expected else None, tuple(warnings))
+        warnings.append(
+            Caution(
+                "no_expected_limit",
+                "A background is too large or too wide for a combined expected limit.",
+            )
+        )
+    return Combined(
+        limits, expected.method if expected else None, cautions=weighed(warnings, analysis.accept)
+    )
 
 
 def _provenance(analysis: Analysis, counted: "Counted | None") -> dict[str, Any]:

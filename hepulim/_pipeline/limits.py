@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from hepulim._base.cautions import Caution, weighed
 from hepulim._base.errors import HepulimError, MethodFailure
 from hepulim._base.progress import Progress
 from hepulim._config.analysis import Analysis, Channel, Sample
@@ -63,7 +64,7 @@ def channel_result(
         p_value=compatibility.p_value if compatibility else None,
         significance=compatibility.significance if compatibility else None,
         limits=limits,
-        warnings=tuple(dict.fromkeys(warnings)),
+        cautions=weighed(warnings, channel.accept),
         backgrounds=measured.backgrounds,
         factors=measured.factors,
         events=_events(channel, censuses),
@@ -79,19 +80,26 @@ class _Solver:
         self._analysis, self._progress = analysis, progress
         self._observed, self._background = measured.counts.observed, measured.background
         self._sensitivity = measured.sensitivity
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
 
         self._typical = [
             Posterior(prediction.log_weights(n)) for n in prediction.band_counts() or ()
         ]
         if not self._typical:
-            self.warnings.append("The background is too large or too wide for an expected limit.")
+            self.warnings.append(
+                Caution(
+                    "no_expected_limit",
+                    "The background is too large or too wide for an expected limit.",
+                )
+            )
         self._posterior = None
         if self._observed is not None:
             self._posterior = Posterior(prediction.log_weights(self._observed))
         for name in analysis.methods:
             if left_out := METHODS[name].omissions(self._background):
-                self.warnings.append(f"{name} leaves out {' and '.join(left_out)}.")
+                self.warnings.append(
+                    Caution("method_omits", f"{name} leaves out {' and '.join(left_out)}.")
+                )
 
     def limit(self, cl: float) -> Limit:
         intervals = {name: self._interval(name, cl) for name in self._analysis.methods}
@@ -137,19 +145,25 @@ class _Solver:
         from hepulim._stats.fitting.pyhf_limits import workspace  # late, as it imports pyhf
 
         if left_out := METHODS["cls"].omissions(self._background):
-            self.warnings.append(f"The pyhf workspace leaves out {' and '.join(left_out)}.")
+            self.warnings.append(
+                Caution("method_omits", f"The pyhf workspace leaves out {' and '.join(left_out)}.")
+            )
         document, unit, failure = workspace(
             self._observed, likelihood_of(self._background), self._analysis.levels
         )
         if failure:
-            self.warnings.append(f"Fits to the pyhf workspace may fail: here, {failure}.")
+            self.warnings.append(
+                Caution("method_failed", f"Fits to the pyhf workspace may fail: here, {failure}.")
+            )
         return Workspace(document, unit)
 
     def _attempt(self, what: str, compute: Callable[[], _T]) -> _T | None:
         try:
             return compute()
         except MethodFailure as failure:
-            self.warnings.append(f"{what} is missing: {failure}. λ does not depend on it.")
+            self.warnings.append(
+                Caution("method_failed", f"{what} is missing: {failure}. λ does not depend on it.")
+            )
             return None
 
     def curve(self, limits: tuple[Limit, ...]) -> tuple[tuple[float, float], ...] | None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place
 from hepulim._config.analysis import (
     Channel,
@@ -36,11 +37,11 @@ class Measurement:
     sensitivity: Sensitivity | None
     backgrounds: tuple[Quantity, ...]
     factors: tuple[Quantity, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def measurement_of(channel: Channel, censuses: "Mapping[Sample, Census]") -> Measurement:
-    counts, warnings = _counts(channel, censuses), list[str]()
+    counts, warnings = _counts(channel, censuses), list[Caution]()
     sidebands = None
     if channel.alphas:
         scales = (channel.beta or 0.0, channel.extrapolation_uncertainty)
@@ -80,7 +81,7 @@ def _require_computable(count: int, place: Place) -> None:
 def _other(
     given: SimulatedBackground | QuotedBackground,
     censuses: "Mapping[Sample, Census]",
-    warnings: list[str],
+    warnings: list[Caution],
 ) -> Simulated | Quoted:
     if isinstance(given, QuotedBackground):
         return Quoted(given.value, given.uncertainty)
@@ -100,8 +101,11 @@ def _other(
     else:
         count, scale, source = 0.0, 1.0, "no event to take a weight from, so check alpha"
     warnings.append(
-        f"The weighted sample {given.name} enters as {count:.4g} effective events ({source}) "
-        f"with alpha = {given.alpha * scale:.4g}. This is an approximation."
+        Caution(
+            "weighted_sample",
+            f"The weighted sample {given.name} enters as {count:.4g} effective events ({source}) "
+            f"with alpha = {given.alpha * scale:.4g}. This is an approximation.",
+        )
     )
     return Simulated(count, given.alpha * scale)
 

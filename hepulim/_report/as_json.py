@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from hepulim._base.cautions import Caution, texts
 from hepulim._config.outputs import RESULTS_FORMAT
 from hepulim._results import ChannelResult, Findings, Limit
 from hepulim._stats.methods import METHODS
@@ -19,13 +20,13 @@ def findings_data(findings: Findings) -> dict[str, Any]:
         combined = {
             "limits": [{"cl": limit.cl, **_rates(limit)} for limit in findings.combined.limits],
             "expected_method": findings.combined.expected_method,
-            "warnings": list(findings.combined.warnings),
+            **_warnings(findings.combined.cautions),
         }
     return {
         "format": RESULTS_FORMAT,
         "channels": {name: channel_data(each) for name, each in findings.channels.items()},
         "combined": combined,
-        "warnings": list(findings.general_warnings),
+        **_warnings(findings.general_warnings),
         "provenance": dict(findings.provenance),
     }
 
@@ -53,7 +54,7 @@ def channel_data(channel: ChannelResult) -> dict[str, Any]:
         "multiplicity": {str(k): n for k, n in events.multiplicity.items()} or None
         if events
         else None,
-        "warnings": list(channel.warnings),
+        **_warnings(channel.cautions),
     }
 
 
@@ -72,6 +73,10 @@ def _limit(limit: Limit) -> dict[str, Any]:
         data[f"{name}_ratio"] = limit.verdict.ratio if limit.verdict else None
         data[f"{name}_verdict"] = limit.verdict.kind if limit.verdict else None
     return data | {"expected": _listed(limit.expected)} | _rates(limit)
+
+
+def _warnings(cautions: tuple[Caution, ...]) -> dict[str, list[str]]:
+    return {"warnings": list(texts(cautions)), "warning_codes": [c.code for c in cautions]}
 
 
 def _rates(limit: Limit) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from hepulim._base.cautions import Caution, weighed
 from hepulim._base.errors import HepulimError
 from hepulim._config.outputs import FORMATS
 from hepulim._report.as_json import dumps, findings_data
@@ -22,7 +23,7 @@ RESULTS = "results.json"
 @dataclass(frozen=True)
 class Saved:
     paths: list[Path]
-    warnings: list[str]
+    warnings: tuple[Caution, ...]
 
 
 def require_writable(directory: Path) -> None:
@@ -49,8 +50,11 @@ def save(findings: Findings, directory: Path) -> Saved:
     backups, warnings = {}, []
     if channels and not channels & findings.channels.keys():
         warnings.append(
-            f"The results of another analysis ({', '.join(sorted(channels))}) in {directory} were "
-            "replaced. Give each config its own output.directory."
+            Caution(
+                "other_results",
+                f"The results of another analysis ({', '.join(sorted(channels))}) in {directory} "
+                "were replaced. Give each config its own output.directory.",
+            )
         )
     for name in (*(name for name in earlier if name not in files), *files):
         path = directory / name
@@ -61,17 +65,27 @@ def save(findings: Findings, directory: Path) -> Saved:
             if os.path.lexists(path):
                 backups[path] = _free_backup_name(path)
                 warnings.append(
-                    f"{path} was not as hepulim left it, and is now {backups[path].name}."
+                    Caution(
+                        "edited_output",
+                        f"{path} was not as hepulim left it, and is now {backups[path].name}.",
+                    )
                 )
         elif os.path.lexists(path):
-            warnings.append(f"{path} was edited, so it stays, but it is from an earlier run.")
+            warnings.append(
+                Caution(
+                    "edited_output",
+                    f"{path} was edited, so it stays, but it is from an earlier run.",
+                )
+            )
     replace_files(changes, backups)
     for folder in {path.parent for path, content in changes.items() if content is None} - {
         directory
     }:
         with contextlib.suppress(OSError):  # unless something is left in it
             folder.rmdir()
-    return Saved([directory / name for name in files], warnings)
+    return Saved(
+        [directory / name for name in files], weighed(warnings, findings.presentation.accept)
+    )
 
 
 def replace_files(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._base.geometry import Axis
 from hepulim._config.analysis import Selection
@@ -29,12 +30,15 @@ class _OneVariable:
         return ()
 
 
-def clipping_warnings(selection: Selection) -> list[str]:
+def clipping_warnings(selection: Selection) -> list[Caution]:
     """Each condition on a region's variable alone is tried on values across its windows."""
     conditions = [condition for cut in selection.cuts for condition in cut.conditions()]
     return [
-        f"The cut rejects part of the regions in {axis.variable.text}, so their sizes no longer "
-        "give the right alpha and beta. Move the windows inside the cut, or loosen it."
+        Caution(
+            "clipped_region",
+            f"The cut rejects part of the regions in {axis.variable.text}, so their sizes no "
+            "longer give the right alpha and beta. Move the windows inside the cut, or loosen it.",
+        )
         for axis in selection.regions.axes
         if axis.sidebands and any(_clips(condition, axis, selection) for condition in conditions)
     ]

@@ -1,5 +1,6 @@
 """Checks that span a config's channels and sections."""
 
+from hepulim._base.cautions import Caution
 from hepulim._config.analysis import Channel, Sample, SimulatedBackground
 from hepulim._config.checks.exposure import Exposure
 from hepulim._config.reading.document import Document
@@ -17,17 +18,25 @@ def problems(
     ]
 
 
-def warnings(config: model.Config, channels: list[Channel], exposed: list[Exposure]) -> list[str]:
+def warnings(
+    config: model.Config, channels: list[Channel], exposed: list[Exposure]
+) -> list[Caution]:
     replaced = [
-        f"The {key} of the channel {name} replaces the top-level one and does not add to it. "
-        f"Repeat what should apply, or give each channel its own {key} only."
+        Caution(
+            "replaced_default",
+            f"The {key} of the channel {name} replaces the top-level one and does not add to it. "
+            f"Repeat what should apply, or give each channel its own {key} only.",
+            name,
+        )
         for name, own in (config.channels or {}).items()
         for key in ("cut", "backgrounds")
         if getattr(own, key) and set(getattr(config, key) or ()) - set(getattr(own, key))
     ]
     idle = []
     if config.rate and not any(channel.factors for channel in channels):
-        idle = ["rate is set, but without factors there is no limit on a rate."]
+        idle = [
+            Caution("unused_rate", "rate is set, but without factors there is no limit on a rate.")
+        ]
     return [
         *_correlation_warnings(config, channels),
         *(each.warning for each in exposed),
@@ -74,7 +83,7 @@ def _combination_problems(
     return problems
 
 
-def _correlation_warnings(config: model.Config, channels: list[Channel]) -> list[str]:
+def _correlation_warnings(config: model.Config, channels: list[Channel]) -> list[Caution]:
     """A default that channels share is still a separate quantity in each."""
     if not config.combine or len(channels) < 2:
         return []
@@ -91,7 +100,10 @@ def _correlation_warnings(config: model.Config, channels: list[Channel]) -> list
             and getattr(background, "uncertainty", True)
         ]
     return [
-        f"The combination takes {what} as independent between channels; only top-level factors "
-        "are correlated."
+        Caution(
+            "independent_default",
+            f"The combination takes {what} as independent between channels; only top-level factors "
+            "are correlated.",
+        )
         for what in dict.fromkeys(common)
     ]

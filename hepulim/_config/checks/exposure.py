@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import dataclass
 
+from hepulim._base.cautions import Caution
 from hepulim._base.geometry import Regions, overlap
 from hepulim._config.analysis import Channel, Sample
 
@@ -23,10 +24,12 @@ class Exposure:
         )
 
     @property
-    def warning(self) -> str:
-        return (
+    def warning(self) -> Caution:
+        return Caution(
+            "blind_overlap",
             f"The control regions of {self.revealing.name} overlap the blind signal region of "
-            f"{self.hidden.name}. Unless their cuts are exclusive, they show its events."
+            f"{self.hidden.name}. Unless their cuts are exclusive, they show its events.",
+            self.revealing.name,
         )
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
+from hepulim._base.cautions import CODES
 from hepulim._base.errors import HepulimError, one_of, quoted, suggestion
 from hepulim._base.geometry import overlap
 from hepulim._config.outputs import COLUMNS, FORMATS
@@ -15,6 +16,9 @@ from hepulim._text.numbers import number, too_uncertain
 Method = Annotated[str, BeforeValidator(one_of(METHODS)), WithJsonSchema({"enum": [*METHODS]})]
 Format = Annotated[str, BeforeValidator(one_of(FORMATS)), WithJsonSchema({"enum": [*FORMATS]})]
 Column = Annotated[str, BeforeValidator(one_of(COLUMNS)), WithJsonSchema({"enum": [*COLUMNS]})]
+WarningCode = Annotated[
+    str, BeforeValidator(one_of(CODES, "warning")), WithJsonSchema({"enum": [*CODES]})
+]
 
 
 class Incomplete(HepulimError):
@@ -156,6 +160,8 @@ class Channel(Section):
     """Added to the sideband estimate."""
     factors: dict[f.Name, Factor] | None = None
     """rate = signal events / product of factors. At the top level, shared by all channels."""
+    accept: f.NoneOrMore[WarningCode] | None = None
+    """The codes of warnings that you have weighed. They then appear only in results.json."""
 
 
 class Rate(Section):

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Selection
 from hepulim._config.paths import is_url
@@ -72,7 +73,7 @@ class TreePlan:
     uses: tuple[Use, ...]
     chunks: tuple[tuple[int, int], ...]
     entries_per_task: int
-    remarks: tuple[tuple[int, str], ...]
+    remarks: tuple[tuple[int, Caution], ...]
     """Warnings about names, each with its sample."""
     summary: Summary | None = None
     """Of a tree so small that it was counted while it was open."""
@@ -148,7 +149,10 @@ class _Counter:
             hiding = filter(tree.has_branch, scope.linked)
             notes = [
                 *scope.remarks,
-                *(f"The define {n} hides the branch of that name." for n in hiding),
+                *(
+                    Caution("hidden_branch", f"The define {n} hides the branch of that name.")
+                    for n in hiding
+                ),
             ]
             remarks += [(use.sample, note) for note in notes]
         plan = TreePlan(

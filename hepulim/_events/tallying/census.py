@@ -3,40 +3,45 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from hepulim._base.cautions import Caution, Code
 from hepulim._config.analysis import Selection
 from hepulim._events.tallying.grid import Grid
 from hepulim._events.tallying.histograms import Distribution
 from hepulim._events.tallying.tallies import Tally
 
-_INCIDENTS = {
-    "nan": "Selected candidates with NaN in a region variable, which lie in no region: {}.",
-    "undefined": (
+_INCIDENTS: dict[Code, str] = {
+    "nan_variable": (
+        "Selected candidates with NaN in a region variable, which lie in no region: {}."
+    ),
+    "undefined_value": (
         "Entries in which the selection rests on an inf or NaN, from an operation such as x/0 or "
         "log(-1), or in a minimum or maximum: {}. ROOT may have a finite value there and count "
         "otherwise. Guard the operation, as in x != 0 && y/x > 1."
     ),
-    "out of range": (
+    "index_out_of_range": (
         "Entries dropped because a computed index is out of range: {}. ROOT may count them. "
         "Guard the index, as in n > 0 && x[n-1] > 1, or write Alt$(x[n-1], default)."
     ),
-    "weighted": (
+    "weight_as_cut": (
         "Entries for which a cut is a product other than 0 or 1: {}. Each counts once, whatever "
         "the value. Data cannot be weighted; a simulated sample takes the key weight."
     ),
-    "overruled": (
+    "missing_element": (
         "Entries dropped, as in ROOT, for lacking an element that only the other side of '||' or "
         "'?:' needs: {}. To keep them, write Alt$(x[i], default)."
     ),
-    "recounted": (
+    "recounted_event": (
         "Events counted more than once under candidates: all: {}. The method takes counts to be "
         "Poisson; consider choosing one candidate."
     ),
-    "unranked": "Events with a candidate that has no value to rank it by, and so ranks last: {}.",
-    "unchosen": (
+    "unranked_candidate": (
+        "Events with a candidate that has no value to rank it by, and so ranks last: {}."
+    ),
+    "unchosen_candidate": (
         "An event can have several candidates, and the config does not choose. Set candidates "
         "before unblinding: the run is refused if the choice turns out to matter."
     ),
-    "scattered": (
+    "scattered_event": (
         "Events whose rows lie apart in different files: {}. If the files number their events "
         "independently, add a branch that tells them apart to event_id."
     ),
@@ -69,10 +74,10 @@ class Census:
     cutflow: tuple[int, ...] | None
     multiplicity: Mapping[int, int]
     distribution: Distribution | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
-def census_of(selection: Selection, tally: Tally, warnings: Iterable[str]) -> Census:
+def census_of(selection: Selection, tally: Tally, warnings: Iterable[Caution]) -> Census:
     regions, cells = selection.regions, tally.cells
     assert cells is not None, "even an empty tree is tallied"
 
@@ -83,14 +88,19 @@ def census_of(selection: Selection, tally: Tally, warnings: Iterable[str]) -> Ce
     yields = [within(mask) for mask in Grid(regions).boxes]
 
     selected = within(slice(None))
-    notes = [text.format(f"{n:,}") for k, text in _INCIDENTS.items() if (n := tally.incidents[k])]
+    notes = [
+        Caution(code, text.format(f"{n:,}"))
+        for code, text in _INCIDENTS.items()
+        if (n := tally.incidents[code])
+    ]
     if not any(each.count for each in yields):
         where = "control region" if selection.blind else "region"
-        notes.append(
+        text = (
             f"Events pass the selection, but none lies in any {where}. Check the windows' units."
             if selected.count
             else f"No event passes the selection, so every {where} counts zero. Check the cut."
         )
+        notes.append(Caution("nothing_selected", text))
     return Census(
         signal=None if selection.blind else yields[0],
         sidebands=tuple(

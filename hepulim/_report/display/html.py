@@ -2,9 +2,10 @@
 
 from html import escape
 
+from hepulim._base.cautions import unaccepted
 from hepulim._report.tables.catalogue import limits_table
 from hepulim._report.tables.model import groups
-from hepulim._results import Findings
+from hepulim._results import Findings, all_cautions
 from hepulim._text.labels import plain
 
 
@@ -23,7 +24,7 @@ def as_html(findings: Findings) -> str:
         *([tag("td", cell) for cell in row] for row in table.rows),
     ]
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in rows)
-    warnings = "".join(f"<li>{escape(warning)}</li>" for warning in findings.warnings)
+    warnings = "".join(f"<li>{escape(w.text)}</li>" for w in unaccepted(all_cautions(findings)))
     html = f"<table>{tag('caption', table.caption)}{body}</table>"
     # These classes keep MathJax off any dollar sign that is left as text.
     return f'<div class="tex2jax_ignore mathjax_ignore">{html}<ul>{warnings}</ul></div>'

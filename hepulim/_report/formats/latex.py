@@ -1,5 +1,6 @@
 """The tables, the macros, and one document that gathers everything."""
 
+from hepulim._base.cautions import unaccepted
 from hepulim._report.figures.catalogue import catalogue
 from hepulim._report.latex.floats import latex_table
 from hepulim._report.latex.macros import macros
@@ -43,12 +44,14 @@ def _report(findings: Findings, tables: list[str]) -> str:
     lines = [rf"\begin{{center}}\Large {title}\end{{center}}", rf"\noindent {_METHOD}"]
     channels = findings.channels.values()
     general = [
-        *(findings.combined.warnings if findings.combined else ()),
+        *(findings.combined.cautions if findings.combined else ()),
         *findings.general_warnings,
     ]
     remarks = {
-        "Warnings": [f"{c.label}: {literal(warning)}" for c in channels for warning in c.warnings]
-        + [literal(warning) for warning in general],
+        "Warnings": [
+            f"{c.label}: {literal(w.text)}" for c in channels for w in unaccepted(c.cautions)
+        ]
+        + [literal(w.text) for w in unaccepted(general)],
         "Cross-check with pyhf": [
             rf"{c.label}, {level(limit.cl)}: CL$_s/\lambda = {verdict.ratio:.2f}$; {verdict.text}."
             for c in channels

@@ -2,16 +2,17 @@
 
 import re
 
+from hepulim._base.cautions import texts, unaccepted
 from hepulim._report.tables.catalogue import all_tables
 from hepulim._report.tables.model import Number, Table
-from hepulim._results import Findings
+from hepulim._results import Findings, all_cautions
 from hepulim._text.labels import Math, literal, pieces
 
 
 def render(findings: Findings) -> dict[str, str]:
     blocks = [markdown_table(table) for table in all_tables(findings)]
-    if findings.warnings:
-        blocks.append("".join(f"- Warning: {_escaped(literal(w))}\n" for w in findings.warnings))
+    if warnings := texts(unaccepted(all_cautions(findings))):
+        blocks.append("".join(f"- Warning: {_escaped(literal(w))}\n" for w in warnings))
     return {"limits.md": "\n".join(blocks)}
 
 

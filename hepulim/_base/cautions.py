@@ -1,0 +1,81 @@
+"""Warnings. Each has a stable code, which docs/warnings.md explains and a config can accept."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+Code = Literal[
+    # The config
+    "replaced_default",
+    "unused_rate",
+    "unusual_level",
+    # Files
+    "repeated_file",
+    "copied_file",
+    "empty_tree",
+    "changed_input",
+    # Expressions
+    "ignored_cast",
+    "hidden_branch",
+    "undefined_value",
+    "index_out_of_range",
+    "missing_element",
+    "weight_as_cut",
+    # Counting
+    "nothing_selected",
+    "nan_variable",
+    "recounted_event",
+    "unranked_candidate",
+    "unchosen_candidate",
+    "scattered_event",
+    "blind_overlap",
+    # The background
+    "off_centre",
+    "unequal_axes",
+    "clipped_region",
+    "empty_sideband",
+    "negative_estimate",
+    "signal_in_controls",
+    "counted_twice",
+    "weighted_sample",
+    # Limits
+    "excess",
+    "deficit",
+    "no_expected_limit",
+    "method_omits",
+    "method_failed",
+    # Combinations
+    "independent_default",
+    "shared_events",
+    "channels_disagree",
+    # Saving
+    "other_results",
+    "edited_output",
+]
+CODES: tuple[str, ...] = get_args(Code)
+
+
+@dataclass(frozen=True)
+class Caution:
+    code: Code
+    text: str
+    channel: str | None = None
+    """The channel whose `accept` covers it, where it is not that channel's own."""
+    is_accepted: bool = False
+
+    def within(self, context: str) -> "Caution":
+        return replace(self, text=f"{context}: {self.text}")
+
+
+def weighed(cautions: Iterable[Caution], accepted: Collection[str]) -> tuple[Caution, ...]:
+    """Each once, and marked where the analyst has accepted its code."""
+    return tuple(replace(c, is_accepted=c.code in accepted) for c in dict.fromkeys(cautions))
+
+
+def texts(cautions: Iterable[Caution]) -> tuple[str, ...]:
+    return tuple(caution.text for caution in cautions)
+
+
+def unaccepted(cautions: Iterable[Caution]) -> list[Caution]:
+    """Those that the terminal and the reports show."""
+    return [caution for caution in cautions if not caution.is_accepted]
