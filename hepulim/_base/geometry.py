@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import Literal, TypeVar
 
 from hepulim._base.cautions import Caution
-from hepulim._expressions.syntax import Expression
 
 Window = tuple[float, float]
 """[low, high)"""
@@ -21,7 +20,8 @@ _UNEQUAL = 1e-3
 
 @dataclass(frozen=True)
 class Axis:
-    variable: Expression
+    name: str
+    """The variable, as the config spells it."""
     label: str
     signal: Window
     sidebands: tuple[Window, ...]
@@ -106,7 +106,7 @@ class Regions:
                     warnings.append(
                         Caution(
                             "off_centre",
-                            f"The {name} of {axis.variable.text} are off-centre by "
+                            f"The {name} of {axis.name} are off-centre by "
                             f"{float(offset):+.4g}, so a sloping background biases the estimate. "
                             "Centre them on the signal window, or be sure that alpha or "
                             "extrapolation_uncertainty allows for the slope.",

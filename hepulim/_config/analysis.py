@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import Place
+from hepulim._base.geometry import Regions
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
-    from hepulim._base.geometry import Regions
     from hepulim._expressions.syntax import Expression
 
 
@@ -34,29 +34,42 @@ class Choice:
 
 @dataclass(frozen=True)
 class Selection:
-    """What to count in a tree."""
+    """Which candidates of a tree count, and their coordinates. It knows of no region."""
 
-    regions: "Regions"
+    variables: "tuple[Expression, ...]"
     defines: "Mapping[str, Expression]"
     cuts: "tuple[Expression, ...]"
     event_id: "tuple[Expression, ...]"
     choice: Choice | None
     place: Place
     weight: "Expression | None" = None
-    blind: bool = False
-    histogram: bool = False
 
     @property
     def expressions(self) -> "list[Expression]":
         optional = [self.choice.by if self.choice else None, self.weight]
-        variables = [axis.variable for axis in self.regions.axes]
-        return [*self.cuts, *variables, *self.event_id, *filter(None, optional)]
+        return [*self.cuts, *self.variables, *self.event_id, *filter(None, optional)]
+
+
+@dataclass(frozen=True)
+class Binning:
+    """What to count the selected candidates into."""
+
+    regions: Regions
+    blind: bool = False
+    histogram: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """Samples that select alike are selected once, however many binnings they fill."""
+
     sources: tuple[Source, ...]
     selection: Selection
+    binning: Binning
+
+    @property
+    def regions(self) -> Regions:
+        return self.binning.regions
 
 
 @dataclass(frozen=True)

@@ -73,22 +73,22 @@ class ChannelBuilder:
 
     def build(self) -> analysis.Channel | None:
         settings = self.settings
-        selection = self._selection() if settings.regions and not settings.counts else None
+        template = self._template() if settings.regions and not settings.counts else None
         events: analysis.Sample | analysis.Counts | None = None
         if settings.counts:
             events = self._counts(settings.counts)
         elif settings.data:
             sources = self._finder.sources(settings.data, self._key("data"), self._warnings)
-            if selection:
+            if template:
                 wants_plots = "plots" in (self._config.output or model.Output()).formats
-                shown = replace(selection, blind=self._config.blind, histogram=wants_plots)
-                events = analysis.Sample(sources, shown)
+                shown = analysis.Binning(template.regions, self._config.blind, wants_plots)
+                events = replace(template, sources=sources, binning=shown)
             else:
                 self._gap("regions is missing: a list of {variable, signal, sidebands}")
         else:
             self._gap("give data and regions, or counts")
-        backgrounds = tuple(self._backgrounds(selection))
-        factors = tuple(self._factors(selection))
+        backgrounds = tuple(self._backgrounds(template))
+        factors = tuple(self._factors(template))
         if events is None:
             return None
         alphas, beta = self._scales(events)
@@ -122,12 +122,16 @@ class ChannelBuilder:
         observed = None if self._config.blind else counts.observed
         return analysis.Counts(observed, tuple(counts.sideband or ()), counts.corner)
 
-    def _selection(self) -> analysis.Selection:
+    def _template(self) -> analysis.Sample:
+        """What all the channel's samples have in common."""
         settings = self.settings
-        axes = tuple(self._axis(index, axis) for index, axis in enumerate(settings.regions or []))
+        axes = tuple(map(_axis, settings.regions or []))
+        variables = tuple(
+            self._expression(axis.name, "regions", i, "variable") for i, axis in enumerate(axes)
+        )
         if any(axis.corners for axis in settings.regions or []) and len(Regions(axes).banded) < 2:
             self._fault("regions", "corners need two axes, both with sidebands")
-        if len(axes) == 2 and axes[0].variable.text == axes[1].variable.text:
+        if len(axes) == 2 and axes[0].name == axes[1].name:
             self._fault("regions", "both axes have the same variable")
         defines = {
             name: self._expression(text, "define", name)
@@ -148,14 +152,8 @@ class ChannelBuilder:
                 message = f"the cut {cut.text} is a bare number. Write decimals with a point."
                 self.problems.append(cut.place.says(message))
         place = self._document.place(self._root)
-        return analysis.Selection(Regions(axes), defines, cuts, event_id, self._choice(), place)
-
-    def _axis(self, index: int, axis: model.Axis) -> Axis:
-        variable = self._expression(axis.variable, "regions", index, "variable")
-        label = closed(axis.label or literal(axis.variable))
-        sidebands = _windows(axis.sidebands)
-        signal = (axis.signal[0], axis.signal[1])
-        return Axis(variable, label, signal, sidebands, _windows(axis.corners) or sidebands)
+        selection = analysis.Selection(variables, defines, cuts, event_id, self._choice(), place)
+        return analysis.Sample((), selection, analysis.Binning(Regions(axes)))
 
     def _choice(self) -> analysis.Choice | None:
         given: Any = self.settings.candidates
@@ -173,7 +171,7 @@ class ChannelBuilder:
             regions, splits = None, len(events.sidebands) == 2
             has_sidebands, has_corners = bool(events.sidebands), events.corner is not None
         else:
-            regions = events.selection.regions
+            regions = events.regions
             has_sidebands, has_corners = bool(regions.banded), len(regions.banded) == 2
             splits = has_corners
         # A default from the top level is meant for the channels that can use it.
@@ -199,7 +197,7 @@ class ChannelBuilder:
             self._fault("alpha", "per_axis takes two values of alpha, and pooled takes one")
         beta = settings.beta if has_corners else None
         if isinstance(events, analysis.Sample):
-            self._warnings += clipping_warnings(events.selection)
+            self._warnings += clipping_warnings(events)
         if regions:
             alphas = alphas or (regions.axis_alphas if per_axis else (regions.alpha,))
             beta = beta or regions.beta
@@ -214,21 +212,22 @@ class ChannelBuilder:
     def _sample(
         self,
         section: model.Background | model.Factor,
-        selection: analysis.Selection | None,
+        template: analysis.Sample | None,
         *key: str,
     ) -> analysis.Sample | None:
         if section.data is None:
             return None
         sources = self._finder.sources(section.data, self._key(*key, "data"), self._warnings)
-        if selection is None:
+        if template is None:
             message = "a simulated sample needs the channel's regions. Give a count or a value."
             self.gaps.append(self._place(*key).says(message))
             return None
         weight = self._expression(section.weight, *key, "weight") if section.weight else None
-        return analysis.Sample(sources, replace(selection, weight=weight, place=self._place(*key)))
+        selection = replace(template.selection, weight=weight, place=self._place(*key))
+        return replace(template, sources=sources, selection=selection)
 
     def _backgrounds(
-        self, selection: analysis.Selection | None
+        self, template: analysis.Sample | None
     ) -> list[analysis.SimulatedBackground | analysis.QuotedBackground]:
         built: list[analysis.SimulatedBackground | analysis.QuotedBackground] = []
         for name, given in (self.settings.backgrounds or {}).items():
@@ -237,11 +236,11 @@ class ChannelBuilder:
                 spread = number(given.uncertainty or 0) * unit
                 built.append(analysis.QuotedBackground(name, given.value, spread))
             else:
-                events = self._sample(given, selection, "backgrounds", name) or given.count or 0
+                events = self._sample(given, template, "backgrounds", name) or given.count or 0
                 built.append(analysis.SimulatedBackground(name, given.alpha or 1.0, events))
         return built
 
-    def _factors(self, selection: analysis.Selection | None) -> list[analysis.Factor]:
+    def _factors(self, template: analysis.Sample | None) -> list[analysis.Factor]:
         for name, given in (self.settings.factors or {}).items():
             if name.lower() == "efficiency" and given.value and given.value > 1:
                 message = f"an efficiency cannot exceed 1. Did you mean {given.value:g}%?"
@@ -250,7 +249,7 @@ class ChannelBuilder:
             analysis.Factor(
                 name=name,
                 label=closed(given.label or name),
-                value=self._sample(given, selection, "factors", name) or given.value or 1.0,
+                value=self._sample(given, template, "factors", name) or given.value or 1.0,
                 uncertainty=number(given.uncertainty or 0),
                 is_relative=isinstance(given.uncertainty, str),
                 generated=given.generated or 0.0,
@@ -262,6 +261,13 @@ class ChannelBuilder:
 
 
 _ALL_KEYS = tuple(model.Channel.model_fields)
+
+
+def _axis(axis: model.Axis) -> Axis:
+    label = closed(axis.label or literal(axis.variable))
+    sidebands = _windows(axis.sidebands)
+    signal = (axis.signal[0], axis.signal[1])
+    return Axis(axis.variable, label, signal, sidebands, _windows(axis.corners) or sidebands)
 
 
 def _windows(windows: list[list[float]] | None) -> tuple[Window, ...]:

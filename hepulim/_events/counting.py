@@ -12,7 +12,8 @@ from hepulim._base.cautions import Caution
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Sample
 from hepulim._config.paths import is_url, without_secrets
-from hepulim._events.candidates import Candidates, joined, settle
+from hepulim._events.candidates import Candidates, events_of, joined
+from hepulim._events.filling import fill
 from hepulim._events.running import tasks
 from hepulim._events.running.planning import Plan, plan_reading, tasks_of
 from hepulim._events.running.workers import Workers, workers
@@ -66,18 +67,20 @@ def count_samples(
     for number, (sample, own) in enumerate(zip(samples, plan.order, strict=True)):
         tally = sum((summaries[index].tallies[number] for index in own), Tally())
         if sample.selection.event_id:
-            grid = Grid(sample.selection.regions)
+            grid = Grid(sample.binning)
             by_file = [joined(summaries[index].held.pop(number)) for index in own]
-            chosen, rest = settle(sample.selection, grid, joined(by_file))
-            if not sample.selection.blind:
+            found = joined(by_file)
+            whole = events_of(found, sample.selection.choice)
+            rest, chosen, cells = fill(grid, sample.selection, found, whole)
+            if not sample.binning.blind:
                 rest = replace(
                     rest, incidents=rest.incidents + Counter(scattered_event=_scattered(by_file))
                 )
             tally += rest
             if sample in compared:
-                events[number] = _event_ids(chosen.take(grid.counted[chosen.cell]))
+                events[number] = _event_ids(chosen.take(grid.counted[cells]))
         censuses[sample] = census_of(
-            sample.selection, tally, _file_warnings(plan, number, sample.selection.blind)
+            sample.binning, tally, _file_warnings(plan, number, sample.binning.blind)
         )
     for ours, theirs in itertools.combinations(events, 2):
         names = [[e.text for e in samples[each].selection.event_id] for each in (ours, theirs)]
@@ -118,7 +121,7 @@ def _event_ids(candidates: Candidates) -> Array:
 
 def _scattered(by_file: list[Candidates]) -> int:
     """The events found in several files, other than those that merely run over a file's end."""
-    filled = [_event_ids(part) for part in by_file if len(part.cell)]
+    filled = [_event_ids(part) for part in by_file if len(part.entry)]
     if len(filled) < 2:
         return 0
     continued = [ours[0] == before[-1] for before, ours in itertools.pairwise(filled)]

@@ -4,13 +4,13 @@ import functools
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from hepulim._base.errors import HepulimError
 from hepulim._config.analysis import Selection
 from hepulim._events.candidates import Candidates
-from hepulim._events.tallying.grid import Grid
 from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import (
     MISSING,
@@ -31,21 +31,49 @@ _REPORTED = {
 }
 
 
-def select(
-    selection: Selection, grid: Grid, columns: Sequence[Column], start: int
-) -> tuple[Candidates, Tally]:
+@dataclass(frozen=True, eq=False)
+class Selected:
+    """A selection on a slice of entries. It knows of no region."""
+
+    candidates: Candidates
+    """Those that pass the cut."""
+    variables: list[Column]
+    """Of every candidate, whether it passes or not."""
+    totals: Array | None
+    """The candidates in each entry; None where each entry is one."""
+    flow: list[Array]
+    """The entries that are left after each cut."""
+    incidents: dict[str, Array]
+    """The entries in which each thing worth a warning happened."""
+
+    def per_entry(self, mask: Array) -> Array:
+        """The entries that have such a candidate."""
+        return _per_entry(mask, self.totals)
+
+    def tally(self, visible: Array | None) -> Tally:
+        """The cut flow and the incidents, among these entries or among all."""
+
+        def entries(mask: Array) -> int:
+            return int(np.count_nonzero(mask if visible is None else mask & visible))
+
+        everything = len(self.variables[0].values if self.totals is None else self.totals)
+        flow = [everything if visible is None else entries(visible), *map(entries, self.flow)]
+        incidents = Counter({name: entries(mask) for name, mask in self.incidents.items()})
+        return Tally(cutflow=np.array(flow), incidents=+incidents)
+
+
+def select(selection: Selection, columns: Sequence[Column], start: int) -> Selected:
     """`columns` are the values of `selection.expressions` on the entries from `start` on."""
     flat_cuts = columns[: len(selection.cuts)]
     each = iter(_aligned(selection, columns))
     cuts, variables, keys = (
         [next(each) for _ in group]
-        for group in (selection.cuts, selection.regions.axes, selection.event_id)
+        for group in (selection.cuts, selection.variables, selection.event_id)
     )
     rank = next(each) if selection.choice and selection.choice.by else None
     weight = next(each) if selection.weight else None
 
     totals = variables[0].totals if variables[0].lengths else None
-    tally = _bookkeeping(selection, grid, flat_cuts, cuts, variables, totals)
     needed = [cut.holds for cut in cuts]
     needed += [~each.flagged(MISSING) for each in (*variables, *keys) if each.flags is not None]
     rows = np.flatnonzero(_all(needed)) if needed else np.arange(len(variables[0].values))
@@ -63,13 +91,13 @@ def select(
     candidates = Candidates(
         entry=entry + start,
         keys=[_whole_numbers(expression, key.numbers.take(rows)) for expression, key in identities],
-        cell=grid.cells(coordinates),
         coordinates=coordinates,
         rank=ranks,
         weight=weights,
         may_share_events=totals is not None or bool(keys),
     )
-    return candidates, tally
+    flow, incidents = _flow(flat_cuts, cuts, totals), _incidents(selection, cuts, variables, totals)
+    return Selected(candidates, variables, totals, flow, incidents)
 
 
 def _aligned(selection: Selection, columns: Sequence[Column]) -> list[Column]:
@@ -88,58 +116,31 @@ def _aligned(selection: Selection, columns: Sequence[Column]) -> list[Column]:
     return aligned(columns)
 
 
-def _bookkeeping(
-    selection: Selection,
-    grid: Grid,
-    flat_cuts: Sequence[Column],
-    cuts: Sequence[Column],
-    variables: Sequence[Column],
-    totals: Array | None,
-) -> Tally:
-    """The cut flow and the incidents of evaluation, in entries.
-
-    Blind, they cover only entries in the control regions with nothing in the signal region:
-    a total would give the rest away. Rows that share an event cannot be told apart so early.
-    """
-    if selection.blind and selection.event_id:
-        return Tally()
-
-    def per_entry(mask: Array) -> Array:
-        return mask if totals is None else reduce_lists(np.logical_or, mask, totals)
-
-    visible = None
-    if selection.blind:
-        cells = grid.cells([variable.doubles for variable in variables])
-        present = _all([np.ones(len(cells), np.bool_), *(~v.flagged(MISSING) for v in variables)])
-        visible = per_entry(grid.control[cells] & present) & ~per_entry(
-            grid.signal[cells] & present
-        )
-
-    def entries(mask: Array) -> int:
-        return int(np.count_nonzero(mask if visible is None else mask & visible))
-
-    flow = [
-        len(variables[0].values if totals is None else totals)
-        if visible is None
-        else entries(visible)
-    ]
+def _flow(flat_cuts: Sequence[Column], cuts: Sequence[Column], totals: Array | None) -> list[Array]:
     # Cuts on whole entries also pass those without a candidate, until one looks at candidates.
-    whole = list(itertools.takewhile(lambda cut: not cut.lengths, flat_cuts))
-    flow += map(entries, _survivors(whole))
-    if len(whole) < len(cuts):
-        flow += (entries(per_entry(mask)) for mask in _survivors(cuts)[len(whole) :])
+    flow = _survivors(list(itertools.takewhile(lambda cut: not cut.lengths, flat_cuts)))
+    if len(flow) < len(cuts):
+        flow += [_per_entry(mask, totals) for mask in _survivors(cuts)[len(flow) :]]
+    return flow
 
-    incidents = Counter[str]()
+
+def _incidents(
+    selection: Selection, cuts: Sequence[Column], variables: Sequence[Column], totals: Array | None
+) -> dict[str, Array]:
+    masks = {}
     if any(column.flags is not None for column in (*cuts, *variables)):
         everything = np.ones(len(variables[0].values), np.bool_)
         at_stake = _all([everything, *(c.holds | c.flagged(~MISSING) for c in cuts)])
         for name, flag in _REPORTED.items():
-            raised = functools.reduce(np.logical_or, (c.flagged(flag) for c in (*cuts, *variables)))
-            incidents[name] = entries(per_entry(raised & at_stake))
-    for expression, cut in zip(selection.cuts, cuts, strict=True):
-        if expression.steps[-1].operation == "*":
-            incidents["weight_as_cut"] += entries(per_entry(cut.holds & (cut.values != 1)))
-    return Tally(cutflow=np.array(flow), incidents=+incidents)
+            masks[name] = at_stake & _any(c.flagged(flag) for c in (*cuts, *variables))
+    pairs = zip(selection.cuts, cuts, strict=True)
+    if products := [cut for expression, cut in pairs if expression.steps[-1].operation == "*"]:
+        masks["weight_as_cut"] = _any(cut.holds & (cut.values != 1) for cut in products)
+    return {name: _per_entry(mask, totals) for name, mask in masks.items()}
+
+
+def _per_entry(mask: Array, totals: Array | None) -> Array:
+    return mask if totals is None else reduce_lists(np.logical_or, mask, totals)
 
 
 def _survivors(cuts: Sequence[Column]) -> list[Array]:
@@ -149,6 +150,10 @@ def _survivors(cuts: Sequence[Column]) -> list[Array]:
 
 def _all(masks: Iterable[Array]) -> Array:
     return functools.reduce(np.logical_and, masks)
+
+
+def _any(masks: Iterable[Array]) -> Array:
+    return functools.reduce(np.logical_or, masks)
 
 
 def _with_gaps(column: Column, rows: Array) -> Array:

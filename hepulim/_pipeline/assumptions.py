@@ -107,7 +107,7 @@ def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> li
 
 def _empty_sidebands(sample: Sample, census: "Census") -> list[Caution]:
     """Those that are empty although the axis's other windows make that very unlikely."""
-    regions, warnings = sample.selection.regions, []
+    regions, warnings = sample.regions, []
     for index, axis in enumerate(regions.axes):
         counts = [n or 0 for n in regions.select(census.boxes, "sideband", index)]
         width = sum(high - low for low, high in axis.sidebands)
@@ -116,7 +116,7 @@ def _empty_sidebands(sample: Sample, census: "Census") -> list[Caution]:
                 warnings.append(
                     Caution(
                         "empty_sideband",
-                        f"The sideband [{low:g}, {high:g}) of {axis.variable.text} is empty, while "
+                        f"The sideband [{low:g}, {high:g}) of {axis.name} is empty, while "
                         f"the others hold {sum(counts):,} events. If a cut or the ntuple's range "
                         "excludes it, alpha is wrong: move the window.",
                     )

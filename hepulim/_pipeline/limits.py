@@ -185,11 +185,11 @@ def _events(channel: Channel, censuses: "Mapping[Sample, Census]") -> Events | N
     census, selection = censuses[sample], sample.selection
     cutflow = None
     if census.cutflow and selection.cuts and channel.shows_cutflow:
-        first = "entries in the control regions" if selection.blind else "all entries"
+        first = "entries in the control regions" if sample.binning.blind else "all entries"
         steps = [first, *(cut.text for cut in selection.cuts)]
         cutflow = tuple(zip(steps, census.cutflow, strict=True))
     histogram = None
     if shown := census.distribution:
         counts = shown.counts.astype(np.float64)
         histogram = Histogram(shown.edges, counts, poisson_interval(counts), shown.points)
-    return Events(selection.regions, census.boxes, cutflow, census.multiplicity, histogram)
+    return Events(sample.regions, census.boxes, cutflow, census.multiplicity, histogram)

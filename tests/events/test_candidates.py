@@ -8,7 +8,9 @@ import pytest
 import uproot
 from support import AXIS, counted, write_tree
 
+import hepulim
 from hepulim import HepulimError
+from hepulim._events.running import tasks
 
 RULES = {
     "all": ("all", lambda event: event),
@@ -123,3 +125,22 @@ def test_entry_numbers_run_through_the_files():
         counted("*.root", cut="Entry$ >= Entries$ - 3 || LocalEntry$ == 0", regions=[AXIS]).observed
         == 5
     )
+
+
+def test_channels_that_select_alike_share_one_selection_and_fill_their_own_grids(monkeypatch):
+    events, calls, real = make_events(), [], tasks.select
+    branches = {n: [[c[i] for c in e] for e in events] for i, n in enumerate(["x", "chi2", "pt"])}
+    monkeypatch.setattr(tasks, "select", lambda *given: calls.append(1) or real(*given))
+    windows = {str(low): [low, low + 1] for low in range(2, 9)}
+    result = hepulim.run(
+        {
+            "data": {"files": write_tree("a.root", branches)},
+            "candidates": "first",
+            "channels": {
+                name: {"regions": {"variable": "x", "signal": window, "sidebands": [0, 1]}}
+                for name, window in windows.items()
+            },
+        }
+    )
+    expected = np.histogram([event[0][0] for event in events if event], range(2, 10))[0]
+    assert ([c.observed for c in result.channels.values()], len(calls)) == (expected.tolist(), 1)

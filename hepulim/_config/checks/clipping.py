@@ -8,7 +8,7 @@ import numpy as np
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._base.geometry import Axis
-from hepulim._config.analysis import Selection
+from hepulim._config.analysis import Sample, Selection
 from hepulim._expressions.columns import Column
 from hepulim._expressions.program import Program, Scope
 from hepulim._expressions.syntax import Expression
@@ -30,22 +30,23 @@ class _OneVariable:
         return ()
 
 
-def clipping_warnings(selection: Selection) -> list[Caution]:
+def clipping_warnings(sample: Sample) -> list[Caution]:
     """Each condition on a region's variable alone is tried on values across its windows."""
+    selection = sample.selection
     conditions = [condition for cut in selection.cuts for condition in cut.conditions()]
     return [
         Caution(
             "clipped_region",
-            f"The cut rejects part of the regions in {axis.variable.text}, so their sizes no "
+            f"The cut rejects part of the regions in {axis.name}, so their sizes no "
             "longer give the right alpha and beta. Move the windows inside the cut, or loosen it.",
         )
-        for axis in selection.regions.axes
+        for axis in sample.regions.axes
         if axis.sidebands and any(_clips(condition, axis, selection) for condition in conditions)
     ]
 
 
 def _clips(condition: Expression, axis: Axis, selection: Selection) -> bool:
-    name = axis.variable.text.strip("`")
+    name = axis.name.strip("`")
     program = Program(_OneVariable(name))
     slot = program.add(condition, Scope({k: v for k, v in selection.defines.items() if k != name}))
     if program.problems or program.needs_other_files or not program.branches:

@@ -38,15 +38,15 @@ def exposures(channels: list[Channel]) -> list[Exposure]:
     return [
         Exposure(hidden, revealing, _selects(ours) == _selects(theirs))
         for (hidden, ours), (revealing, theirs) in itertools.permutations(samples, 2)
-        if _covers(theirs.selection.regions, ours.selection.regions)
+        if _covers(theirs.regions, ours.regions)
         and {source.identity for source in ours.sources} & {s.identity for s in theirs.sources}
     ]
 
 
 def _covers(control: Regions, hidden: Regions) -> bool:
     """Whether a control box meets the signal region in every variable that the two share."""
-    signal = {axis.variable.text: axis.signal for axis in hidden.axes}
-    names = [axis.variable.text for axis in control.axes]
+    signal = {axis.name: axis.signal for axis in hidden.axes}
+    names = [axis.name for axis in control.axes]
     shared = [(index, signal[name]) for index, name in enumerate(names) if name in signal]
     return bool(shared) and any(
         all(overlap([window, box.windows[index]]) for index, window in shared)

@@ -32,7 +32,9 @@ def plan_reading(
     files: dict[str, tuple[str, list[Use]]] = {}
     for number, sample in enumerate(samples):
         for position, source in enumerate(sample.sources):
-            use = Use(number, position, source.tree, sample.selection, sample in compared)
+            use = Use(
+                number, position, source.tree, sample.selection, sample.binning, sample in compared
+            )
             files.setdefault(source.identity, (source.location, []))[1].append(use)
 
     trees, problems = [], dict[str, str]()

@@ -11,10 +11,12 @@ import numpy as np
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
-from hepulim._config.analysis import Selection
+from hepulim._config.analysis import Binning, Selection
 from hepulim._config.paths import is_url
-from hepulim._events.candidates import Candidates, settle
-from hepulim._events.selecting import select
+from hepulim._events.blinding import visible_flow
+from hepulim._events.candidates import Candidates, Events, events_of
+from hepulim._events.filling import fill
+from hepulim._events.selecting import Selected, select
 from hepulim._events.sources.arrays import column_of
 from hepulim._events.sources.files import RootFile, UnreadableFile
 from hepulim._events.sources.trees import Tree, open_tree
@@ -38,6 +40,7 @@ class Use:
     """Of the file in the sample."""
     tree: str | None
     selection: Selection
+    binning: Binning
     compared: bool
     """Whether to look for events that it shares with other compared samples."""
     first_entry: int = 0
@@ -129,7 +132,7 @@ class _Counter:
 
     def __init__(self, tree: Tree, uses: Sequence[Use]) -> None:
         self._tree, self._uses = tree, uses
-        self._grids = [Grid(use.selection.regions) for use in uses]
+        self._grids = [Grid(use.binning) for use in uses]
         self.program = Program(tree)
         self._scopes = [Scope(u.selection.defines, u.first_entry, u.sample_entries) for u in uses]
         self._slots = [
@@ -191,19 +194,33 @@ class _Counter:
     def _count_slice(self, branches: dict[str, Column], start: int, stop: int) -> Summary:
         summary = Summary()
         columns = self.program.run(branches, start, stop, set(itertools.chain(*self._slots)))
-        counted = {}
+        counted, done = {}, dict[object, tuple[Selected, Events | None]]()
         for use, grid, slots in zip(self._uses, self._grids, self._slots, strict=True):
-            found, tally = select(use.selection, grid, [columns[slot] for slot in slots], start)
-            if use.selection.event_id:
+            selection = use.selection
+            if (key := _shape(selection, slots)) not in done:
+                selected = select(selection, [columns[slot] for slot in slots], start)
+                whole = (
+                    None if selection.event_id else events_of(selected.candidates, selection.choice)
+                )
+                done[key] = selected, whole
+            selected, events = done[key]
+            found, tally = selected.candidates, visible_flow(selected, grid)
+            if selection.event_id:
                 summary.held[use.sample] = [found]
+                cells = grid.cells(found.coordinates)
             else:
-                found, chosen = settle(use.selection, grid, found)
-                tally += chosen
+                filled, found, cells = fill(grid, selection, found, events)
+                tally += filled
             summary.tallies[use.sample] = tally
             if use.compared:
-                cells = grid.control if use.selection.blind else grid.counted
                 counted[use.sample] = np.zeros(stop - start, np.bool_)
-                counted[use.sample][found.entry[cells[found.cell]] - start] = True
+                counted[use.sample][found.entry[grid.shown[cells]] - start] = True
         for ours, theirs in itertools.combinations(sorted(counted), 2):
             summary.shared[ours, theirs] = int(np.count_nonzero(counted[ours] & counted[theirs]))
         return summary
+
+
+def _shape(selection: Selection, slots: Sequence[int]) -> object:
+    """Equal for selections that pick the same candidates."""
+    sizes = map(len, (selection.cuts, selection.variables, selection.event_id))
+    return *slots, *sizes, selection.choice and selection.choice.rule

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from hepulim._base.cautions import Caution, Code
-from hepulim._config.analysis import Selection
+from hepulim._config.analysis import Binning
 from hepulim._events.tallying.grid import Grid
 from hepulim._events.tallying.histograms import Distribution
 from hepulim._events.tallying.tallies import Tally
@@ -77,15 +77,15 @@ class Census:
     warnings: tuple[Caution, ...]
 
 
-def census_of(selection: Selection, tally: Tally, warnings: Iterable[Caution]) -> Census:
-    regions, cells = selection.regions, tally.cells
+def census_of(binning: Binning, tally: Tally, warnings: Iterable[Caution]) -> Census:
+    regions, cells = binning.regions, tally.cells
     assert cells is not None, "even an empty tree is tallied"
 
     def within(mask: object) -> Yield:
         count, weights, squares = cells[:, mask].sum(axis=1).tolist()  # type: ignore[index]
         return Yield(int(count), weights, squares)
 
-    yields = [within(mask) for mask in Grid(regions).boxes]
+    yields = [within(mask) for mask in Grid(binning).boxes]
 
     selected = within(slice(None))
     notes = [
@@ -94,7 +94,7 @@ def census_of(selection: Selection, tally: Tally, warnings: Iterable[Caution]) -
         if (n := tally.incidents[code])
     ]
     if not any(each.count for each in yields):
-        where = "control region" if selection.blind else "region"
+        where = "control region" if binning.blind else "region"
         text = (
             f"Events pass the selection, but none lies in any {where}. Check the windows' units."
             if selected.count
@@ -102,12 +102,12 @@ def census_of(selection: Selection, tally: Tally, warnings: Iterable[Caution]) -
         )
         notes.append(Caution("nothing_selected", text))
     return Census(
-        signal=None if selection.blind else yields[0],
+        signal=None if binning.blind else yields[0],
         sidebands=tuple(
             sum(regions.select(yields, "sideband", axis), Yield()) for axis in regions.banded
         ),
         corner=sum(regions.select(yields, "corner"), Yield()),
-        boxes=(None if selection.blind else yields[0].count, *(y.count for y in yields[1:])),
+        boxes=(None if binning.blind else yields[0].count, *(y.count for y in yields[1:])),
         selected=selected,
         cutflow=None if tally.cutflow is None else tuple(tally.cutflow.tolist()),
         multiplicity=dict(sorted(tally.multiplicity.items())),

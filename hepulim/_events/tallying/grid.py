@@ -5,12 +5,13 @@ import math
 
 import numpy as np
 
-from hepulim._base.geometry import Regions
+from hepulim._config.analysis import Binning
 from hepulim._expressions.columns import Array
 
 
 class Grid:
-    def __init__(self, regions: Regions) -> None:
+    def __init__(self, binning: Binning) -> None:
+        self.binning, self.is_blind, regions = binning, binning.blind, binning.regions
         self._edges = [axis.edges for axis in regions.axes]
         self._shape = tuple(len(edges) + 1 for edges in self._edges)
         self.size = math.prod(self._shape)
@@ -19,6 +20,7 @@ class Grid:
         self.signal = self.boxes[0]
         self.counted = functools.reduce(np.logical_or, self.boxes)
         self.control = self.counted & ~self.signal
+        self.shown = self.control if self.is_blind else self.counted
 
     def _cells_of(self, windows: tuple[tuple[float, float], ...]) -> Array:
         inside = np.zeros(self._shape, np.bool_)

@@ -24,11 +24,11 @@ def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tu
 
     lines = [("data", files(channel.events))]
     if isinstance(channel.events, Sample):
-        selection = channel.events.selection
+        selection, regions = channel.events.selection, channel.events.regions
         lines += [("cut", " ".join(cut.text.split())) for cut in selection.cuts]
-        for box in selection.regions.boxes:
-            spans = zip(selection.regions.axes, box.windows, strict=True)
-            extents = (f"{low:.10g} <= {a.variable.text} < {high:.10g}" for a, (low, high) in spans)
+        for box in regions.boxes:
+            spans = zip(regions.axes, box.windows, strict=True)
+            extents = (f"{low:.10g} <= {a.name} < {high:.10g}" for a, (low, high) in spans)
             lines.append((box.kind, ",  ".join(extents)))
     if channel.alphas:
         lines.append(("alpha", ", ".join(map(ratio, channel.alphas))))
