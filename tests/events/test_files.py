@@ -21,7 +21,7 @@ from support import (
 
 import hepulim
 from hepulim import HepulimError
-from hepulim._events.sources.files import use_libdeflate
+from hepulim._events.sources.uproot_internals import use_libdeflate
 
 THREE = {"x": np.array([5.0, 5.0, 5.0, 3.0])}
 

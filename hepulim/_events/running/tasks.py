@@ -19,7 +19,8 @@ from hepulim._events.filling import fill
 from hepulim._events.selecting import Selected, select
 from hepulim._events.sources.arrays import column_of
 from hepulim._events.sources.files import RootFile, UnreadableFile
-from hepulim._events.sources.trees import Tree, open_tree
+from hepulim._events.sources.formats import open_tree
+from hepulim._events.sources.trees import Tree
 from hepulim._events.tallying.grid import Grid
 from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import Column

@@ -1,6 +1,5 @@
 """uproot's NumPy and Awkward arrays as columns."""
 
-import itertools
 from typing import Any
 
 import awkward as ak
@@ -41,28 +40,6 @@ def column_of(array: Any) -> Column:
     if layout.is_unknown:
         return Column(np.empty(0), tuple(levels))
     raise HepulimError("it holds neither numbers nor strings")
-
-
-def c_strings(branch: Any, start: int, stop: int) -> Any:
-    """A `name/C` branch, from its baskets' own offsets.
-
-    ROOT stores no bytes for an empty string, and uproot then garbles the rest of the basket.
-    """
-    parts = []
-    for number, (first, last) in enumerate(itertools.pairwise(branch.entry_offsets)):
-        if first < stop and start < last:
-            basket = branch.basket(number)
-            offsets = basket.byte_offsets.astype(np.int64)
-            data = np.append(basket.data, np.uint8(0))
-            # The length comes first: one byte, or 255 and four more.
-            begins = np.minimum(
-                offsets[:-1] + np.where(data[offsets[:-1]] == 255, 5, 1), offsets[1:]
-            )
-            characters = ak.contents.NumpyArray(data, parameters={"__array__": "char"})
-            bounds = map(ak.index.Index64, (begins, offsets[1:]))
-            strings = ak.contents.ListArray(*bounds, characters, parameters={"__array__": "string"})
-            parts.append(strings[max(start - first, 0) : stop - first])
-    return ak.concatenate(parts)
 
 
 def _dense(layout: Any) -> Any:

@@ -1,7 +1,6 @@
 """Opening ROOT files, local or remote, and finding their trees."""
 
 import contextlib
-import functools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
@@ -10,6 +9,7 @@ import uproot
 
 from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._config.paths import is_url, without_secrets
+from hepulim._events.sources.uproot_internals import use_libdeflate
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
 _EXTRAS = {"http": "http", "https": "http", "root": "xrootd"}
@@ -93,21 +93,3 @@ def _check_local(path: Path) -> None:
         raise HepulimError(f"{path} cannot be read: {error.strerror}") from None
     if start != b"root":
         raise HepulimError(f"{path} is not a ROOT file" + ("" if start else ": it is empty"))
-
-
-@functools.cache
-def use_libdeflate() -> bool:
-    """Make uproot inflate with libdeflate, which is about twice as fast as zlib.
-
-    Its public switch, `uproot.ZLIB.library`, affects only writing. If this private attribute
-    goes away, reading still works, at zlib's speed.
-    """
-    decompressor = getattr(uproot.compression, "_decompress_ZLIB", None)
-    if decompressor is None or not hasattr(decompressor, "library"):
-        return False
-    try:
-        import deflate  # noqa: F401 (uproot imports it again when it reads)
-    except ImportError:
-        return False
-    decompressor.library = "deflate"
-    return True

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hepulim._events.sources.files import RootFile
-from hepulim._events.sources.trees import open_tree
+from hepulim._events.sources.formats import open_tree
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,13 @@ import abc
 import functools
 import itertools
 import operator
-import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import awkward as ak
-import numpy as np
-import uproot
-import xxhash
 
 from hepulim._base.errors import HepulimError, quoted
-from hepulim._config.paths import is_url
-from hepulim._events.sources.arrays import c_strings, members
+from hepulim._events.sources.arrays import members
 from hepulim._events.sources.files import RootFile, reading
 
 CHUNK_BYTES = 4 * 2**20
@@ -27,6 +22,8 @@ Leaf = tuple[Any, tuple[str, ...]]
 
 class Tree(abc.ABC):
     kind: str
+    splits_blocks = False
+    """Whether a chunk may end inside a block."""
 
     def __init__(self, file: RootFile, name: str, tree: Any) -> None:
         self.name, self.entries = name, int(tree.num_entries)
@@ -142,97 +139,9 @@ class Tree(abc.ABC):
         edges = [0]
         for edge in sorted({*starts, self.entries}):
             # Baskets that never line up must not make a chunk without bound.
-            while self.kind == "TTree" and edge - edges[-1] > 32 * step:
+            while self.splits_blocks and edge - edges[-1] > 32 * step:
                 edges.append(edges[-1] + 16 * step)
             if edges[-1] + step <= edge <= self.entries or edges[-1] < edge == self.entries:
                 edges.append(edge)
         worthwhile = max(4 * CHUNK_BYTES, CHUNK_BYTES * len(self._by_name) // 20)
         return list(itertools.pairwise(edges)), entries_in(worthwhile)
-
-
-class _TTree(Tree):
-    kind = "TTree"
-
-    def _branches(self) -> Iterator[tuple[str, Any]]:
-        def walk(parent: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-            for branch in parent.branches:
-                name = branch.name.rstrip(".")
-                if parent is not self._tree:
-                    name = re.sub(r"(\[\w*\])+$", "", name)
-                    name = f"{prefix}.{name.removeprefix(parent.name.rstrip('.') + '.')}"
-                if branch.branches:
-                    yield from walk(branch, name)
-                else:
-                    yield name, branch
-
-        return walk(self._tree, "")
-
-    def _completions(self, name: str) -> list[str]:
-        """ROOT also knows a branch by its one leaf, and an array without its [size]."""
-        return super()._completions(name) or [
-            full
-            for full, (branch, path) in self._leaves.items()
-            for leaves in [branch.member("fLeaves")]
-            if not path and len(leaves) == 1
-            for leaf in [leaves[0].member("fName")]
-            if name in (leaf, f"{full}.{leaf}")
-        ]
-
-    def _may_have_members(self, branch: Any) -> bool:
-        return branch.classname != "TBranch" or len(branch.member("fLeaves")) > 1
-
-    def _array(self, branch: Any, start: int, stop: int) -> Any:
-        interpretation = branch.interpretation
-        if type(interpretation) is uproot.AsDtype:
-            if start == stop:
-                return np.empty(0, interpretation.to_dtype)
-            return branch.array(entry_start=start, entry_stop=stop, library="np")
-        if start == stop:  # uproot would inflate a basket for this
-            return ak.Array(interpretation.awkward_form(branch.file).length_zero_array())
-        if [leaf.classname for leaf in branch.member("fLeaves")] == ["TLeafC"]:
-            return c_strings(branch, start, stop)
-        return branch.array(entry_start=start, entry_stop=stop, library="ak")
-
-    def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
-        offsets = [set(branch.entry_offsets) for branch in branches] or [set()]
-        return list(set.intersection(*offsets)), sum(b.uncompressed_bytes for b in branches)
-
-
-class _RNTuple(Tree):
-    kind = "RNTuple"
-
-    def _branches(self) -> Iterator[tuple[str, Any]]:
-        return ((field.name, field) for field in self._tree.fields)
-
-    def _may_have_members(self, branch: Any) -> bool:
-        return len(branch.fields) > 0
-
-    def _array(self, branch: Any, start: int, stop: int) -> Any:
-        accessed: list[Any] = []
-        lazy = branch.array(entry_start=start, entry_stop=stop, virtual=True, access_log=accessed)
-        array = ak.materialize(lazy)
-        if not is_url(self._location):
-            for access in accessed:
-                for cluster in range(access.cluster_start, access.cluster_stop):
-                    self._verify_pages(cluster, access.column_index)
-        return array
-
-    def _verify_pages(self, cluster: int, column: int) -> None:
-        """uproot ignores the checksums of pages, and zstd decodes many a damaged one."""
-        columns = self._tree.page_link_list[cluster]
-        for page in columns[column].pages if column < len(columns) else ():
-            if page.has_checksum:
-                start, size = page.locator.offset, page.locator.num_bytes
-                raw = self._tree.file.source.chunk(start, start + size + 8).raw_data
-                if xxhash.xxh3_64_intdigest(raw[:size]) != int.from_bytes(raw[size:], "little"):
-                    raise OSError("a page does not match its checksum")
-
-    def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
-        starts = [cluster.num_first_entry for cluster in self._tree.cluster_summaries]
-        return starts, 8 * self.entries * len(branches)
-
-
-def open_tree(file: RootFile, name: str) -> Tree:
-    tree = file.get(name)
-    with reading(file.location, f"the tree {quoted(name)}"):
-        return (_TTree if isinstance(tree, uproot.TTree) else _RNTuple)(file, name, tree)
