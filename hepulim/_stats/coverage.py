@@ -9,10 +9,10 @@ from scipy.special import pdtr, pdtrc
 
 from hepulim._base.errors import HepulimError
 from hepulim._base.progress import Progress
+from hepulim._stats.backgrounds.mixtures import log_poisson
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Background, Sidebands
 from hepulim._stats.series import Floats
-from hepulim._stats.weights import log_poisson
 
 NEGLECTED = 1e-6
 """The probability of the outcomes left out of the sum, per region."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv, ndtr, ndtri_exp
 
+from hepulim._stats.backgrounds.mixtures import MAX_EVENTS, log_weights
 from hepulim._stats.model import Background
 from hepulim._stats.series import Floats, log_total
-from hepulim._stats.weights import MAX_EVENTS, log_weights
 
 BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
 """The quantiles of an expected limit: -2σ, -1σ, the median, +1σ, +2σ."""

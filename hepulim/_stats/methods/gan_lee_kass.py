@@ -1,9 +1,9 @@
 """λ of Gan, Lee and Kass (their Eqs. 3 to 5). It is -ln(1 - cl) at zero observed."""
 
 from hepulim._base.progress import Progress
+from hepulim._stats.backgrounds.mixtures import log_weights
 from hepulim._stats.model import Background, Interval
 from hepulim._stats.posterior import Posterior, quantile
-from hepulim._stats.weights import log_weights
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
