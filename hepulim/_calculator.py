@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hepulim._base.errors import HepulimError
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.backgrounds.linear import Linear
 from hepulim._stats.methods import METHODS, Method, method_name
-from hepulim._stats.model import Background, Sidebands
 from hepulim._text import numbers
 
 _T = TypeVar("_T")
@@ -85,9 +86,9 @@ def upper_limit(
 def _one_limit(
     method: Method, observed: Any, sideband: Any, alpha: Any, corner: Any, beta: Any, cl: Any
 ) -> float:
-    sidebands = Sidebands(
-        (_checked("sideband", numbers.count, sideband),),
-        (_checked("alpha", numbers.ratio, alpha),),
+    sidebands = Linear.of(
+        _checked("sideband", numbers.count, sideband),
+        _checked("alpha", numbers.ratio, alpha),
         _checked("corner", numbers.count, corner),
         0.0 if beta == 0 else _checked("beta", numbers.ratio, beta),
     )
@@ -95,7 +96,7 @@ def _one_limit(
         raise HepulimError("a corner count needs beta, the scale of the corner bands")
     count = _checked("observed", numbers.count, observed)
     level = _checked("cl", numbers.confidence_level, cl)
-    return method.interval(count, Background(sidebands), level).upper
+    return method.interval(count, Background((sidebands,)), level).upper
 
 
 def _checked(name: str, read: Callable[[object], _T], value: object) -> _T:

@@ -7,15 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeVar
 
-from hepulim._base.cautions import Caution
-
 Window = tuple[float, float]
 """[low, high)"""
 
 _T = TypeVar("_T")
-_OFF_CENTRE = Fraction(1, 100)
-"""Of the signal window's width."""
-_UNEQUAL = 1e-3
 
 
 @dataclass(frozen=True)
@@ -92,39 +87,6 @@ class Regions:
         if len(self.banded) < 2:
             return None
         return float(math.prod(axis.ratio(axis.corners) for axis in self.axes))
-
-    def off_centre_warnings(self) -> list[Caution]:
-        warnings = []
-        for axis in self.axes:
-            bands = {"sidebands": axis.sidebands}
-            if axis.corners != axis.sidebands:
-                bands["corner bands"] = axis.corners
-            for name, windows in bands.items():
-                if windows and abs(offset := axis.offset(windows)) > _OFF_CENTRE * _width(
-                    axis.signal
-                ):
-                    warnings.append(
-                        Caution(
-                            "off_centre",
-                            f"The {name} of {axis.name} are off-centre by "
-                            f"{float(offset):+.4g}, so a sloping background biases the estimate. "
-                            "Centre them on the signal window, or be sure that alpha or "
-                            "extrapolation_uncertainty allows for the slope.",
-                        )
-                    )
-        return warnings
-
-    def unequal_axes_warnings(self) -> list[Caution]:
-        alphas = self.axis_alphas
-        if len(alphas) < 2 or math.isclose(*alphas, rel_tol=_UNEQUAL):
-            return []
-        warning = Caution(
-            "unequal_axes",
-            f"The axes have unequal sideband ratios, {alphas[0]:.4g} and {alphas[1]:.4g}, so the "
-            "pooled alpha does not cancel a background that peaks in one variable. Make them "
-            "equal, or set sideband_weights: per_axis.",
-        )
-        return [warning]
 
 
 def overlap(windows: list[Window]) -> tuple[Window, Window] | None:

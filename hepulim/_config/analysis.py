@@ -11,6 +11,7 @@ from hepulim._base.geometry import Regions
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
     from hepulim._expressions.syntax import Expression
+    from hepulim._stats.backgrounds.controls import Design
 
 
 @dataclass(frozen=True)
@@ -113,10 +114,8 @@ class Channel:
     name: str
     label: str
     events: Sample | Counts
-    alphas: tuple[float, ...] = ()
-    """One pooled scale, one per axis, or none where there are no sidebands."""
-    beta: float | None = None
-    extrapolation_uncertainty: float = 0.0
+    design: "Design | None" = None
+    """None where there are no sidebands."""
     backgrounds: tuple[SimulatedBackground | QuotedBackground, ...] = ()
     factors: tuple[Factor, ...] = ()
     shows_cutflow: bool = True

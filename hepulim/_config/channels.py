@@ -12,13 +12,15 @@ from hepulim._config.checks.clipping import clipping_warnings
 from hepulim._config.reading.document import Document, Key
 from hepulim._config.samples import SampleFinder
 from hepulim._config.schema import model
+from hepulim._config.sidebands import design_of
 from hepulim._expressions.parser import parse
 from hepulim._expressions.syntax import Expression
+from hepulim._stats.backgrounds.controls import Design
+from hepulim._stats.backgrounds.kinds import kind_of
 from hepulim._text.labels import closed, literal
 from hepulim._text.numbers import number
 
 _EVENT_KEYS = ("data", "define", "cut", "event_id", "candidates", "regions")
-_SIDEBAND_KEYS = ("alpha", "beta", "sideband_weights", "extrapolation_uncertainty")
 
 
 class ChannelBuilder:
@@ -91,8 +93,8 @@ class ChannelBuilder:
         factors = tuple(self._factors(template))
         if events is None:
             return None
-        alphas, beta = self._scales(events)
-        if not alphas and not settings.backgrounds:
+        design = self._design(events)
+        if not design and not settings.backgrounds:
             self._gap(
                 "there is no background estimate. Give sidebands or backgrounds; for none at all, "
                 "write backgrounds: {none: {value: 0}}."
@@ -101,9 +103,7 @@ class ChannelBuilder:
             name=self._name,
             label=closed(settings.label or self._name),
             events=events,
-            alphas=alphas,
-            beta=beta,
-            extrapolation_uncertainty=(settings.extrapolation_uncertainty or 0) if alphas else 0,
+            design=design,
             backgrounds=backgrounds,
             factors=factors,
             warnings=tuple(dict.fromkeys(self._warnings)),
@@ -162,52 +162,16 @@ class ChannelBuilder:
             return analysis.Choice(rule, self._expression(text, "candidates"))
         return analysis.Choice(given) if given else None
 
-    def _scales(
-        self, events: analysis.Sample | analysis.Counts
-    ) -> tuple[tuple[float, ...], float | None]:
-        """The alphas and beta, from the config where it has them and else from the geometry."""
-        settings = self.settings
-        if isinstance(events, analysis.Counts):
-            regions, splits = None, len(events.sidebands) == 2
-            has_sidebands, has_corners = bool(events.sidebands), events.corner is not None
-        else:
-            regions = events.regions
-            has_sidebands, has_corners = bool(regions.banded), len(regions.banded) == 2
-            splits = has_corners
-        # A default from the top level is meant for the channels that can use it.
-        for key in _SIDEBAND_KEYS:
-            if self._is_own(key) and getattr(settings, key) is not None and not has_sidebands:
-                self._fault(key, "this has no effect without sidebands")
-        if not has_sidebands:
-            return (), None
-        if self._is_own("beta") and settings.beta and not has_corners:
-            self._fault("beta", "beta needs a corner count, or two axes with sidebands")
-
-        alphas = tuple(settings.alpha or ())
-        per_axis = settings.sideband_weights == "per_axis" and (
-            splits or has_corners or self._is_own("sideband_weights")
-        )
-        if (per_axis or len(alphas) == 2) and not (splits and has_corners):
-            self._fault(
-                "alpha" if len(alphas) == 2 else "sideband_weights",
-                "weights per axis need two axes with sidebands, or counts with "
-                "sideband: [x, y] and a corner",
-            )
-        elif alphas and settings.sideband_weights and per_axis != (len(alphas) == 2):
-            self._fault("alpha", "per_axis takes two values of alpha, and pooled takes one")
-        beta = settings.beta if has_corners else None
-        if isinstance(events, analysis.Sample):
-            self._warnings += clipping_warnings(events)
-        if regions:
-            alphas = alphas or (regions.axis_alphas if per_axis else (regions.alpha,))
-            beta = beta or regions.beta
-            self._warnings += regions.off_centre_warnings()
-            self._warnings += regions.unequal_axes_warnings() if len(alphas) == 1 else []
-        if not alphas:
-            self._gap("alpha is missing: the signal region's size over the sidebands'")
-        if has_corners and not beta:
-            self._gap("a corner count needs beta: the signal region's area over the corners'")
-        return alphas or (1.0,), beta
+    def _design(self, events: analysis.Sample | analysis.Counts) -> Design | None:
+        design, lacks = design_of(self.settings, events, self._is_own)
+        for key, message in lacks:
+            if key:
+                self._fault(key, message)
+            else:
+                self._gap(message)
+        if design and isinstance(events, analysis.Sample):
+            self._warnings += [*clipping_warnings(events), *kind_of(design).design_cautions(design)]
+        return design
 
     def _sample(
         self,

@@ -11,6 +11,7 @@ from typing import Any
 from hepulim._base.errors import HepulimError, Place, nearest, quoted, refuse_all, suggestion
 from hepulim._config.analysis import Channel, Counts
 from hepulim._config.reading.text_files import read_text
+from hepulim._stats.backgrounds.controls import Design
 from hepulim._text import labels, numbers
 
 MAX_ROWS = 10_000
@@ -48,7 +49,8 @@ def channel_of(values: Mapping[str, Any], place: Place = Place()) -> Channel:
         raise HepulimError(place.says("beta needs a corner count (--corner), even if it is 0"))
     counts = Counts(values["observed"], (values["sideband"],), None if beta is None else corner)
     name = values.get("name") or ""
-    return Channel(name, name, counts, (values["alpha"],), beta, place=place)
+    design = Design((values["alpha"],), beta, has_corners=beta is not None)
+    return Channel(name, name, counts, design, place=place)
 
 
 def read_counts(path: Path, alpha: float | None, beta: float | None) -> list[Channel]:
@@ -74,9 +76,10 @@ def read_counts(path: Path, alpha: float | None, beta: float | None) -> list[Cha
             problems.append(str(error))
     refuse_all(problems)
     *above, last = channels
+    *alphas, total = (channel.design.alphas[0] for channel in channels if channel.design)
     if (
         len(above) > 1
-        and math.isclose(last.alphas[0], sum(each.alphas[0] for each in above))
+        and math.isclose(total, sum(alphas))
         and re.match("total|sum", last.name.lower())
     ):
         raise HepulimError(last.place.says("this row sums alpha too. Remove it, or correct it."))

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from hepulim._base.cautions import Caution
 from hepulim._config.analysis import Channel, Sample, SimulatedBackground
-from hepulim._stats.model import Background
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.backgrounds.controls import Extrapolation
 from hepulim._stats.prediction import Compatibility
 
 if TYPE_CHECKING:
@@ -17,16 +18,7 @@ _NOTABLE_DOUBLE_COUNT = 0.05
 
 
 def count_warnings(background: Background, compatibility: Compatibility | None) -> list[Caution]:
-    warnings = []
-    if background.sidebands and background.sidebands.estimate < -1e-12:
-        warnings.append(
-            Caution(
-                "negative_estimate",
-                f"The sideband estimate is negative ({background.sidebands.estimate:.3g}), as the "
-                "corners outweigh the sidebands. λ allows only backgrounds of zero or more, and λ₀ "
-                "takes zero. If this is more than a fluctuation, check the corner bands.",
-            )
-        )
+    warnings = [caution for part in background.parts for caution in part.cautions()]
     if compatibility and compatibility.p_value < _THREE_SIGMA:
         warnings.append(
             Caution(
@@ -69,7 +61,9 @@ def combination_warnings(no_signal: float, common_rate: float) -> list[Caution]:
     return warnings
 
 
-def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> list[Caution]:
+def sample_warnings(
+    channel: Channel, sidebands: Extrapolation | None, censuses: "Mapping[Sample, Census]"
+) -> list[Caution]:
     """Those of counting each sample, and those of how it fills the control regions."""
     warnings = []
     if isinstance(data := channel.events, Sample):
@@ -78,7 +72,7 @@ def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> li
         if isinstance(background, SimulatedBackground) and isinstance(background.events, Sample):
             census = censuses[background.events]
             warnings += [w.within(f"In the background {background.name}") for w in census.warnings]
-            echo, signal = _extrapolated(channel, census)
+            echo, signal = _extrapolated(sidebands, census)
             if abs(echo) > _NOTABLE_DOUBLE_COUNT * signal:
                 warnings.append(
                     Caution(
@@ -92,7 +86,7 @@ def sample_warnings(channel: Channel, censuses: "Mapping[Sample, Census]") -> li
         if isinstance(factor.value, Sample):
             census = censuses[factor.value]
             warnings += [w.within(f"In the sample of {factor.name}") for w in census.warnings]
-            echo, signal = _extrapolated(channel, census)
+            echo, signal = _extrapolated(sidebands, census)
             if abs(echo) > _NOTABLE_LEAK * signal:
                 warnings.append(
                     Caution(
@@ -124,10 +118,8 @@ def _empty_sidebands(sample: Sample, census: "Census") -> list[Caution]:
     return warnings
 
 
-def _extrapolated(channel: Channel, census: "Census") -> tuple[float, float]:
+def _extrapolated(sidebands: Extrapolation | None, census: "Census") -> tuple[float, float]:
     """What the control regions predict for a simulated sample, and what it really has."""
-    sidebands = [each.weights for each in census.sidebands]
-    alphas = channel.alphas * len(sidebands) if len(channel.alphas) == 1 else channel.alphas
-    scaled = sum(alpha * count for alpha, count in zip(alphas, sidebands, strict=True))
-    signal = census.signal.weights if census.signal else 0.0
-    return scaled - (channel.beta or 0.0) * census.corner.weights, signal
+    weights = [each.weights for each in census.sidebands]
+    echo = sidebands.echo(weights, census.corner.weights) if sidebands else 0.0
+    return echo, census.signal.weights if census.signal else 0.0

@@ -46,7 +46,7 @@ def channel_result(
     workspace = solver.workspace() if "pyhf" in analysis.output.formats else None
     warnings = [
         *channel.warnings,
-        *sample_warnings(channel, censuses),
+        *sample_warnings(channel, measured.sidebands, censuses),
         *measured.warnings,
         *count_warnings(background, compatibility),
         *solver.warnings,
@@ -57,8 +57,8 @@ def channel_result(
         observed=counts.observed,
         sideband=_one_or_per_axis(counts.sidebands),
         corner=counts.corner,
-        alpha=_one_or_per_axis(channel.alphas),
-        beta=channel.beta,
+        alpha=_one_or_per_axis(channel.design.alphas if channel.design else ()),
+        beta=channel.design.beta if channel.design else None,
         background=background.estimate,
         background_error=background.error,
         p_value=compatibility.p_value if compatibility else None,
@@ -96,7 +96,7 @@ class _Solver:
         if self._observed is not None:
             self._posterior = Posterior(prediction.log_weights(self._observed))
         for name in analysis.methods:
-            if left_out := METHODS[name].omissions(self._background):
+            if left_out := self._background.omitted(METHODS[name].treatment):
                 self.warnings.append(
                     Caution("method_omits", f"{name} leaves out {' and '.join(left_out)}.")
                 )
@@ -141,15 +141,14 @@ class _Solver:
         )
 
     def workspace(self) -> Workspace:
-        from hepulim._stats.fitting.profile import likelihood_of
         from hepulim._stats.fitting.pyhf_limits import workspace  # late, as it imports pyhf
 
-        if left_out := METHODS["cls"].omissions(self._background):
+        if left_out := self._background.omitted("poisson"):
             self.warnings.append(
                 Caution("method_omits", f"The pyhf workspace leaves out {' and '.join(left_out)}.")
             )
         document, unit, failure = workspace(
-            self._observed, likelihood_of(self._background), self._analysis.levels
+            self._observed, self._background.likelihood(), self._analysis.levels
         )
         if failure:
             self.warnings.append(

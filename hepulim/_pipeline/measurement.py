@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from hepulim._base.cautions import Caution
@@ -16,14 +16,12 @@ from hepulim._config.analysis import (
     SimulatedBackground,
 )
 from hepulim._results import Quantity
-from hepulim._stats.model import (
-    Background,
-    Quoted,
-    Sensitivity,
-    Sidebands,
-    Simulated,
-    lognormal_width,
-)
+from hepulim._stats.backgrounds.base import Background, Part
+from hepulim._stats.backgrounds.controls import Extrapolation
+from hepulim._stats.backgrounds.kinds import kind_of
+from hepulim._stats.backgrounds.quoted import Quoted
+from hepulim._stats.backgrounds.simulated import Simulated
+from hepulim._stats.model import Sensitivity, lognormal_width
 from hepulim._text import numbers
 
 if TYPE_CHECKING:  # the calculator commands must not import uproot
@@ -34,6 +32,7 @@ if TYPE_CHECKING:  # the calculator commands must not import uproot
 class Measurement:
     counts: Counts
     background: Background
+    sidebands: Extrapolation | None
     sensitivity: Sensitivity | None
     backgrounds: tuple[Quantity, ...]
     factors: tuple[Quantity, ...]
@@ -43,32 +42,31 @@ class Measurement:
 def measurement_of(channel: Channel, censuses: "Mapping[Sample, Census]") -> Measurement:
     counts, warnings = _counts(channel, censuses), list[Caution]()
     sidebands = None
-    if channel.alphas:
-        scales = (channel.beta or 0.0, channel.extrapolation_uncertainty)
-        sidebands = Sidebands(counts.sidebands, channel.alphas, counts.corner or 0, *scales)
+    if design := channel.design:
+        sidebands = kind_of(design).measured(design, counts.sidebands, counts.corner or 0)
+        counts = replace(counts, sidebands=sidebands.counts)
+    for count in (counts.observed, *counts.sidebands, counts.corner):
+        _require_computable(count or 0, channel.place)
     others = tuple(_other(each, censuses, warnings) for each in channel.backgrounds)
-    background = Background(sidebands, others)
+    background = Background((sidebands, *others) if sidebands else others)
     names = ["sidebands"] * bool(sidebands) + [each.name for each in channel.backgrounds]
     contributions = tuple(
         Quantity(name, name, part.estimate, math.sqrt(part.variance))
         for name, part in zip(names, background.parts, strict=True)
     )
     factors, sensitivity = _sensitivity(channel, censuses)
-    return Measurement(counts, background, sensitivity, contributions, factors, tuple(warnings))
+    return Measurement(
+        counts, background, sidebands, sensitivity, contributions, factors, tuple(warnings)
+    )
 
 
 def _counts(channel: Channel, censuses: "Mapping[Sample, Census]") -> Counts:
-    if isinstance(channel.events, Sample):
-        census = censuses[channel.events]
-        observed = census.signal.count if census.signal else None
-        corner = census.corner.count if channel.beta else None
-        counts = Counts(observed, tuple(each.count for each in census.sidebands), corner)
-    else:
-        counts = channel.events
-    sidebands = (sum(counts.sidebands),) if len(channel.alphas) == 1 else counts.sidebands
-    for count in (counts.observed, *sidebands, counts.corner):
-        _require_computable(count or 0, channel.place)
-    return Counts(counts.observed, sidebands, counts.corner)
+    if not isinstance(channel.events, Sample):
+        return channel.events
+    census = censuses[channel.events]
+    observed = census.signal.count if census.signal else None
+    corner = census.corner.count if channel.design and channel.design.has_corners else None
+    return Counts(observed, tuple(each.count for each in census.sidebands), corner)
 
 
 def _require_computable(count: int, place: Place) -> None:
@@ -82,7 +80,7 @@ def _other(
     given: SimulatedBackground | QuotedBackground,
     censuses: "Mapping[Sample, Census]",
     warnings: list[Caution],
-) -> Simulated | Quoted:
+) -> Part:
     if isinstance(given, QuotedBackground):
         return Quoted(given.value, given.uncertainty)
     if not isinstance(given.events, Sample):

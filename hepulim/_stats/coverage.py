@@ -9,9 +9,10 @@ from scipy.special import pdtr, pdtrc
 
 from hepulim._base.errors import HepulimError
 from hepulim._base.progress import Progress
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.backgrounds.linear import Linear
 from hepulim._stats.backgrounds.mixtures import log_poisson
 from hepulim._stats.methods import METHODS
-from hepulim._stats.model import Background, Sidebands
 from hepulim._stats.series import Floats
 
 NEGLECTED = 1e-6
@@ -53,7 +54,7 @@ def coverage(
     covered: Floats = np.zeros(len(true))
     for done, (sideband, corner, probability) in enumerate(controls):
         progress(f"Coverage of {method}", done, len(controls))
-        background = Background(Sidebands((sideband,), (truth.alpha,), corner, truth.beta))
+        background = Background((Linear.of(sideband, truth.alpha, corner, truth.beta),))
         for count in counts:
             found = METHODS[method].fast_interval(count, background, cl)
             if found.upper >= true.max() and "lower" not in METHODS[method].extras:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv, ndtr, ndtri_exp
 
-from hepulim._stats.backgrounds.mixtures import MAX_EVENTS, log_weights
-from hepulim._stats.model import Background
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.backgrounds.mixtures import MAX_EVENTS
 from hepulim._stats.series import Floats, log_total
 
 BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
@@ -36,7 +36,7 @@ class Prediction:
     def log_weights(self, top: int) -> Floats:
         """log w_0..log w_top."""
         if top >= len(self._log_weights):
-            self._log_weights = log_weights(self._background, top)
+            self._log_weights = self._background.log_weights(top)
         return self._log_weights[: top + 1]
 
     def probabilities(self, share: float) -> Floats | None:

@@ -8,12 +8,10 @@ from dataclasses import dataclass
 
 from scipy.special import ndtri
 
-from hepulim._stats.methods import METHODS
-from hepulim._stats.model import Background, Simulated
+from hepulim._stats.backgrounds.base import Background
 
 AGREEMENT = 0.05
 FEW_EVENTS = 20
-BOUNDARY_SIGMAS = 3
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ def judge(ratio: float, observed: int, background: Background, cl: float) -> Ver
     if abs(ratio - 1) <= AGREEMENT:
         return Verdict(ratio, "agree", f"they agree within {AGREEMENT:.0%}")
     known = "they differ for a known reason"
-    if left_out := METHODS["cls"].omissions(background):
+    if left_out := background.omitted("poisson"):
         return Verdict(ratio, "different_model", f"{known}: CLs leaves out {left_out[0]}")
     # No outcome on the grid strays further, either way, than zero observed does.
     at_zero = 0.99 * ndtri((1 + cl) / 2) ** 2 / -math.log1p(-cl) / 2
@@ -43,21 +41,9 @@ def judge(ratio: float, observed: int, background: Background, cl: float) -> Ver
 
 
 def has_few_events(observed: int, background: Background) -> bool:
-    counts: list[float] = [observed]
-    if sidebands := background.sidebands:
-        counts += [sum(sidebands.counts), *([sidebands.corner] if sidebands.beta else [])]
-    for part in background.others:
-        if isinstance(part, Simulated):
-            counts.append(part.count)
-        elif part.uncertainty:
-            counts.append(part.estimate**2 / part.variance)
-    return min(counts) < FEW_EVENTS
+    return min(observed, *(part.fewest_events for part in background.parts)) < FEW_EVENTS
 
 
 def is_at_boundary(observed: int, background: Background) -> bool:
-    """Whether a 2D background is compatible with zero, by its estimate or by the observation."""
-    sidebands = background.sidebands
-    if not sidebands or not sidebands.beta:
-        return False
-    room = observed - (background.estimate - sidebands.estimate)
-    return min(sidebands.estimate, room) <= BOUNDARY_SIGMAS * math.sqrt(sidebands.variance)
+    surplus = observed - background.estimate
+    return any(part.is_at_boundary(surplus + part.estimate) for part in background.parts)

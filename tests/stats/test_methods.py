@@ -15,8 +15,9 @@ from support import COUNTS, channel, reference, save_config, succeeds
 
 import hepulim
 from hepulim import upper_limit
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.backgrounds.linear import Linear
 from hepulim._stats.methods import METHODS
-from hepulim._stats.model import Background, Sidebands
 from hepulim._stats.verdict import judge
 
 EXTRA = {
@@ -238,7 +239,7 @@ def test_verdicts(counts, scales, ratio, kind):
 
 @pytest.mark.parametrize(("ratio", "observed"), [(1.2, 100), (0.3, 2), (2.5, 2)])
 def test_a_difference_without_a_known_cause_is_unexpected(ratio, observed):
-    assert judge(ratio, observed, Background(Sidebands((200,), (0.5,))), 0.9).kind == "unexpected"
+    assert judge(ratio, observed, Background((Linear.of(200, 0.5),)), 0.9).kind == "unexpected"
 
 
 def test_what_a_method_leaves_out_is_said():

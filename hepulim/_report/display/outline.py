@@ -30,10 +30,9 @@ def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tu
             spans = zip(regions.axes, box.windows, strict=True)
             extents = (f"{low:.10g} <= {a.name} < {high:.10g}" for a, (low, high) in spans)
             lines.append((box.kind, ",  ".join(extents)))
-    if channel.alphas:
-        lines.append(("alpha", ", ".join(map(ratio, channel.alphas))))
-    if channel.beta:
-        lines.append(("beta", ratio(channel.beta)))
+    if design := channel.design:
+        lines.append(("alpha", ", ".join(map(ratio, design.alphas))))
+        lines += [("beta", ratio(design.beta))] if design.beta else []
     for background in channel.backgrounds:
         events = background.events if isinstance(background, SimulatedBackground) else None
         lines.append(("background", f"{background.name}: {files(events)}"))

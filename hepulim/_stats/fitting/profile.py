@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import xlog1py
+import scipy
 
 from hepulim._stats.fitting.roots import falling_root
-from hepulim._stats.model import Background, Quoted, Sidebands, Simulated
 
 _TRACE = 1e-9
 """An empty region is given this much of an event, which turns a kink into a steep slope."""
@@ -79,11 +78,11 @@ class Likelihood:
     def deviance(self, observed: Any, signal: Any) -> Any:
         """-2 log L at the maximum, relative to every count meeting its expectation."""
         pull = self._pull(observed, signal)
-        half = pull * (signal + self.known) + xlog1py(observed, -pull)
+        half = pull * (signal + self.known) + scipy.special.xlog1py(observed, -pull)
         for control in self.controls:
             own = control.effective_pull(pull)
-            half += xlog1py(control.count, control.alpha * own)
-            half += xlog1py(control.corner, -control.beta * own)
+            half += scipy.special.xlog1py(control.count, control.alpha * own)
+            half += scipy.special.xlog1py(control.corner, -control.beta * own)
         return 2 * half
 
     def backgrounds(self, observed: Any, signal: Any) -> list[Any]:
@@ -107,20 +106,3 @@ class Likelihood:
             return np.minimum(1 - _bounded(observed, signal + self.known), inside)
         lowest = -inside / max(control.alpha for control in self.controls)
         return falling_root(surplus, lowest, inside)
-
-
-def likelihood_of(background: Background) -> Likelihood:
-    """The background as Poisson terms. The table of methods says what they leave out."""
-    controls, known = [], 0.0
-    for part in background.parts:
-        match part:
-            case Sidebands(counts, alphas, corner, beta):
-                pooled = part.scaled / sum(counts) if sum(counts) else sum(alphas) / len(alphas)
-                controls.append(Control(sum(counts), pooled, corner, beta))
-            case Simulated(count, alpha):
-                controls.append(Control(count, alpha))
-            case Quoted(value) if part.is_nearly_exact:
-                known += value
-            case Quoted(value, spread):
-                controls.append(Control((value / spread) ** 2, spread**2 / value))
-    return Likelihood(tuple(controls), known)

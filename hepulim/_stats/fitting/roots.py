@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 
 def falling_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
@@ -18,7 +18,7 @@ def falling_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
             return low
         if function(high) >= 0:
             return high
-        return brentq(function, low, high, xtol=1e-18, rtol=1e-15, maxiter=500)
+        return scipy.optimize.brentq(function, low, high, xtol=1e-18, rtol=1e-15, maxiter=500)
     for _ in range(60):
         middle = (low + high) / 2
         above = function(middle) > 0
@@ -30,4 +30,4 @@ def root_above(function: Callable[[float], float], low: float, step: float) -> f
     """Where a function that is positive at `low` falls to zero, with no range to choose."""
     while function(low + step) > 0:
         low, step = low + step, 2 * step
-    return float(brentq(function, low, low + step, xtol=1e-10, rtol=1e-10))
+    return float(scipy.optimize.brentq(function, low, low + step, xtol=1e-10, rtol=1e-10))

@@ -7,11 +7,14 @@ import importlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from hepulim._base.errors import one_of
 from hepulim._base.progress import Progress, unwatched
-from hepulim._stats.model import Background, Interval, Quoted
+from hepulim._stats.model import Interval
+
+if TYPE_CHECKING:
+    from hepulim._stats.backgrounds.base import Background, Treatment
 
 Extra = Literal["lower", "error", "band", "fast", "verdict"]
 """What a method may give beside an upper limit:
@@ -31,8 +34,7 @@ class Method:
     module: str
     label: str
     description: str
-    background: Literal["complete", "exact", "poisson"] = "complete"
-    """How much of the background model it takes in."""
+    treatment: "Treatment" = "complete"
     extras: tuple[Extra, ...] = ()
 
     @property
@@ -40,33 +42,20 @@ class Method:
         return importlib.import_module(f"{__name__}.{self.module}")
 
     def interval(
-        self, observed: int, background: Background, cl: float, progress: Progress = unwatched
+        self, observed: int, background: "Background", cl: float, progress: Progress = unwatched
     ) -> Interval:
         result: Interval = self._code.interval(observed, background, cl, progress)
         return result
 
-    def fast_interval(self, observed: int, background: Background, cl: float) -> Interval:
+    def fast_interval(self, observed: int, background: "Background", cl: float) -> Interval:
         compute = self._code.fast_interval if "fast" in self.extras else self.interval
         result: Interval = compute(observed, background, cl)
         return result
 
     def expected_band(
-        self, observed: int | None, background: Background, cl: float
+        self, observed: int | None, background: "Background", cl: float
     ) -> tuple[float, ...]:
         return tuple(self._code.expected_band(observed, background, cl))
-
-    def omissions(self, background: Background) -> list[str]:
-        """The parts of this background that the method leaves out, beyond its definition."""
-        sidebands, left_out = background.sidebands, []
-        if self.background != "complete" and sidebands and sidebands.uncertainty:
-            left_out.append("extrapolation_uncertainty")
-        if self.background == "poisson":
-            if sidebands and len(set(sidebands.alphas)) > 1:
-                left_out.append("the per-axis weights (sidebands are pooled at their mean alpha)")
-            quoted_parts = [part for part in background.others if isinstance(part, Quoted)]
-            if any(part.uncertainty and part.is_nearly_exact for part in quoted_parts):
-                left_out.append("background uncertainties of 0.1% or less")
-        return left_out
 
 
 METHODS = {

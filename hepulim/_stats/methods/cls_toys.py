@@ -15,11 +15,12 @@ from scipy.stats import poisson
 
 from hepulim._base.errors import MethodFailure
 from hepulim._base.progress import Progress
+from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.fitting.asymptotics import closed_form_limit
-from hepulim._stats.fitting.profile import Control, Likelihood, likelihood_of
+from hepulim._stats.fitting.profile import Control, Likelihood
 from hepulim._stats.fitting.pyhf_model import Model, fitting
 from hepulim._stats.fitting.workspace import Workspace
-from hepulim._stats.model import Background, Interval
+from hepulim._stats.model import Interval
 from hepulim._stats.series import Floats, log_total
 
 TOYS = 20_000
@@ -32,7 +33,7 @@ _WORST_ERROR = 0.1
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
-    likelihood = likelihood_of(background)
+    likelihood = background.likelihood()
     toys, target = _Toys(likelihood, observed), math.log1p(-cl)
     low, high = 0.0, 1.5 * closed_form_limit(likelihood, observed, cl)
     with fitting():

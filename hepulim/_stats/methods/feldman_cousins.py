@@ -12,8 +12,9 @@ import numpy as np
 from scipy.special import pdtr, xlogy
 
 from hepulim._base.progress import Progress
+from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.fitting.roots import falling_root
-from hepulim._stats.model import Background, Interval
+from hepulim._stats.model import Interval
 
 _TEETH = 40
 

@@ -1,10 +1,10 @@
 """λ of Gan, Lee and Kass (their Eqs. 3 to 5). It is -ln(1 - cl) at zero observed."""
 
 from hepulim._base.progress import Progress
-from hepulim._stats.backgrounds.mixtures import log_weights
-from hepulim._stats.model import Background, Interval
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.model import Interval
 from hepulim._stats.posterior import Posterior, quantile
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
-    return Interval(quantile(Posterior(log_weights(background, observed)), cl))
+    return Interval(quantile(Posterior(background.log_weights(observed)), cl))

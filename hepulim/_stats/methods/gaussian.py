@@ -5,7 +5,8 @@ import math
 from scipy.special import ndtri
 
 from hepulim._base.progress import Progress
-from hepulim._stats.model import Background, Interval
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.model import Interval
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:

@@ -6,13 +6,14 @@ At zero observed the upper end is extrapolated linearly from one and two events,
 from scipy.special import chdtri
 
 from hepulim._base.progress import Progress
-from hepulim._stats.fitting.profile import Likelihood, likelihood_of
+from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.fitting.profile import Likelihood
 from hepulim._stats.fitting.roots import falling_root, root_above
-from hepulim._stats.model import Background, Interval
+from hepulim._stats.model import Interval
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
-    likelihood = likelihood_of(background)
+    likelihood = background.likelihood()
     if observed:
         return _profile_interval(observed, likelihood, cl)
     one, two = (_profile_interval(count, likelihood, cl).upper for count in (1, 2))

@@ -1,0 +1,39 @@
+"""A channel's keys on its control regions, as a `Design` that some kind of background can use."""
+
+from collections.abc import Callable
+
+from hepulim._config.analysis import Counts, Sample
+from hepulim._config.schema import model
+from hepulim._stats.backgrounds.controls import Design, Lack
+from hepulim._stats.backgrounds.kinds import kind_of
+
+_KEYS = ("alpha", "beta", "sideband_weights", "extrapolation_uncertainty")
+
+
+def design_of(
+    settings: model.Channel, events: Sample | Counts, is_own: Callable[[str], bool]
+) -> tuple[Design | None, list[Lack]]:
+    """None without sidebands. A default from the top level is for the channels that can use it."""
+    if isinstance(events, Counts):
+        regions, axes, has_corners = None, len(events.sidebands), events.corner is not None
+    else:
+        regions, axes = events.regions, len(events.regions.banded)
+        has_corners = axes == 2
+    if not axes:
+        idle = (key for key in _KEYS if is_own(key) and getattr(settings, key) is not None)
+        return None, [Lack(key, "this has no effect without sidebands") for key in idle]
+    lacks = []
+    if is_own("beta") and settings.beta and not has_corners:
+        lacks.append(Lack("beta", "beta needs a corner count, or two axes with sidebands"))
+    can_weight = axes == 2 or has_corners or is_own("sideband_weights")
+    design = Design(
+        alphas=tuple(settings.alpha or ()),
+        beta=settings.beta if has_corners else None,
+        has_corners=has_corners,
+        is_split=axes == 2,
+        regions=regions,
+        weighting=settings.sideband_weights if can_weight else None,
+        uncertainty=settings.extrapolation_uncertainty or 0.0,
+    )
+    kind = kind_of(design)
+    return kind.completed(design), [*lacks, *kind.lacks(design)]

@@ -1,0 +1,95 @@
+"""What every kind of background gives, and the sum of several."""
+
+import abc
+import functools
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hepulim._base.cautions import Caution
+from hepulim._stats.backgrounds.mixtures import convolve, log_poisson
+from hepulim._stats.fitting.profile import Likelihood
+from hepulim._stats.series import Floats
+
+Treatment = Literal["complete", "exact", "poisson"]
+"""How a method takes a background: whole, as its estimate alone, or as Poisson terms in a fit."""
+
+
+class Part(abc.ABC):
+    """One independent background."""
+
+    @property
+    @abc.abstractmethod
+    def estimate(self) -> float: ...
+
+    @property
+    @abc.abstractmethod
+    def variance(self) -> float: ...
+
+    @abc.abstractmethod
+    def log_weights(self, top: int) -> Floats:
+        """log w_k for k = 0..top, normalised over all k."""
+
+    @abc.abstractmethod
+    def likelihood(self) -> Likelihood:
+        """Its Poisson terms, for the methods that fit."""
+
+    @property
+    @abc.abstractmethod
+    def fewest_events(self) -> float:
+        """The smallest count behind it."""
+
+    @property
+    def is_exact(self) -> bool:
+        return False
+
+    def omitted(self, treatment: Treatment) -> list[str]:
+        """What such a method leaves out of it, beyond the method's definition."""
+        return []
+
+    def is_at_boundary(self, room: float) -> bool:
+        """Whether a fit may stop it at zero, where the observation leaves this much room for it."""
+        return False
+
+    def cautions(self) -> list[Caution]:
+        """The checks of its own assumptions. They never see the signal region."""
+        return []
+
+
+@dataclass(frozen=True)
+class Background:
+    """Everything known about the background without looking at the signal region."""
+
+    parts: tuple[Part, ...]
+
+    @property
+    def estimate(self) -> float:
+        """Negative where the corners outweigh the rest."""
+        return sum(part.estimate for part in self.parts)
+
+    @property
+    def physical_estimate(self) -> float:
+        """The estimate with a negative part set to zero."""
+        return sum(max(part.estimate, 0.0) for part in self.parts)
+
+    @property
+    def error(self) -> float:
+        return math.sqrt(sum(part.variance for part in self.parts))
+
+    def log_weights(self, top: int) -> Floats:
+        """The convolution of the parts' weights. Without any background, w_0 = 1."""
+        tables = [part.log_weights(top) for part in self.parts if not part.is_exact]
+        exact = sum(part.estimate for part in self.parts if part.is_exact)
+        if exact > 0 or not tables:
+            tables.append(log_poisson(np.arange(top + 1), exact))
+        return functools.reduce(convolve, tables)
+
+    def likelihood(self) -> Likelihood:
+        each = [part.likelihood() for part in self.parts]
+        controls = tuple(control for own in each for control in own.controls)
+        return Likelihood(controls, sum(own.known for own in each))
+
+    def omitted(self, treatment: Treatment) -> list[str]:
+        return list(dict.fromkeys(what for part in self.parts for what in part.omitted(treatment)))

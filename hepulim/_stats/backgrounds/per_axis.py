@@ -1,0 +1,72 @@
+"""A linear background in 2D with one alpha for each axis: α_x N_x + α_y N_y - βN_cb."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hepulim._base.errors import HepulimError
+from hepulim._stats.backgrounds.base import Treatment
+from hepulim._stats.backgrounds.controls import Design, Lack
+from hepulim._stats.backgrounds.linear import Linear
+from hepulim._stats.backgrounds.mixtures import (
+    MAX_EVENTS,
+    GammaMixture,
+    far_tail,
+    log_negative_binomial,
+)
+from hepulim._stats.series import Floats, Ints, log_sums, tabulate
+
+
+class PerAxis(Linear):
+    @classmethod
+    def is_meant(cls, design: Design) -> bool:
+        return design.weighting == "per_axis" or len(design.alphas) == 2
+
+    @classmethod
+    def lacks(cls, design: Design) -> Iterator[Lack]:
+        if not (design.is_split and design.has_corners):
+            yield Lack(
+                "alpha" if len(design.alphas) == 2 else "sideband_weights",
+                "weights per axis need two axes with sidebands, or counts with "
+                "sideband: [x, y] and a corner",
+            )
+        elif design.weighting == "pooled" or len(design.alphas) == 1:
+            yield Lack("alpha", "per_axis takes two values of alpha, and pooled takes one")
+        yield from super().lacks(design)
+
+    @classmethod
+    def completed(cls, design: Design) -> Design:
+        alphas = design.alphas or (design.regions.axis_alphas if design.regions else ())
+        return super().completed(replace(design, alphas=alphas))
+
+    def mixture(self, top: int) -> GammaMixture:
+        """The axis with the larger alpha adds stages to the other's; the corners take some away."""
+        (alpha, _), (larger, count) = sorted(zip(self.design.alphas, self.counts, strict=True))
+        if alpha == larger:
+            return super().mixture(top)
+        base = sum(self.counts) + 1
+        added = (count + 0.5, larger / alpha - 1)
+        taken = (self.corner + 1, self.beta / alpha)
+        most = base + far_tail(*added) + math.ceil((top + 12 * math.sqrt(top) + 50) / alpha)
+        if most > MAX_EVENTS:
+            raise HepulimError(
+                f"per-axis weights would need {most:,} terms here, and the limit is "
+                f"{MAX_EVENTS:,}. Use axes with more similar alphas, or sideband_weights: pooled."
+            )
+
+        def shares(index: Ints) -> Floats:
+            def term(change: Ints, i: Ints) -> Floats:
+                gain, loss = np.maximum(change, 0) + i, np.maximum(-change, 0) + i
+                return log_negative_binomial(gain, *added) + log_negative_binomial(loss, *taken)
+
+            return log_sums(term, index + 1 - base, most + far_tail(*taken))
+
+        table = tabulate(shares, most - 1, 2 * most + far_tail(*taken))
+        return GammaMixture(alpha, 1, most, lambda stages: table[stages - 1])
+
+    def omitted(self, treatment: Treatment) -> list[str]:
+        is_lost = treatment == "poisson" and len(set(self.design.alphas)) > 1
+        pooled = "the per-axis weights (sidebands are pooled at their mean alpha)"
+        return super().omitted(treatment) + [pooled] * is_lost
