@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 from pathlib import Path
 
 import pytest
@@ -57,45 +58,68 @@ def test_the_commands_and_their_options():
     }
 
 
-def imports(folder):
-    for path in (PACKAGE / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                yield from ((prefix + alias.name).removeprefix("hepulim.") for alias in node.names)
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            yield from ((prefix + alias.name).removeprefix("hepulim.") for alias in node.names)
 
 
-# Of another stage, each may import only these.
+def imports_under(folder):
+    return {name for path in (PACKAGE / folder).rglob("*.py") for name in imports(path)}
+
+
+METHOD_TABLE = "_stats.methods.METHODS _stats.methods.DEFAULT _stats.methods.with_"
+# Of our code, each folder may import only itself, `_base` and these.
 ALLOWED = {
-    "_expressions": (),
-    "_stats": (),
-    "_config": (
-        "_expressions",
-        "_stats.methods.METHODS",
-        "_stats.methods.DEFAULT",
-        "_stats.methods.with_",
-    ),
-    "_events": ("_expressions", "_config.analysis", "_config.paths"),
-    "_report": ("_config.analysis", "_config.outputs", "_stats.methods.METHODS"),
-    "_pipeline": ("_config.analysis", "_events", "_stats"),
+    "_base": "",
+    "_text": "",
+    "_expressions": "",
+    "_config": f"_text _expressions {METHOD_TABLE} _stats.backgrounds.kinds "
+    "_stats.backgrounds.controls",
+    "_config/reading": "",
+    "_config/schema": f"_text _expressions {METHOD_TABLE} _config.reading _config.outputs",
+    "_events": "_expressions _config.analysis _config.paths _version",
+    "_events/sources": "_expressions.columns _config.paths",
+    "_events/tallying": "_expressions.columns _config.analysis",
+    "_stats": "",
+    "_stats/fitting": "_stats.series",
+    "_stats/backgrounds": "_stats.series _stats.model _stats.fitting.profile",
+    "_pipeline": "_text _config.analysis _events _stats _results _version",
+    "_report": f"_text _config.analysis _config.outputs {METHOD_TABLE} _results",
+    "_report/tables": f"_text {METHOD_TABLE} _results _report.rounding",
+    "_report/latex": "_text _results _report.tables _report.rounding _report.names",
 }
 
 
-@pytest.mark.parametrize("stage", ALLOWED)
-def test_imports_run_one_way(stage):
-    others = tuple(name for name in (*ALLOWED, "_cli", "_api") if name != stage)
-    used = set(imports(stage))
+@pytest.mark.parametrize("folder", ALLOWED)
+def test_imports_run_one_way(folder):
+    allowed = ("_base", "__future__", folder.replace("/", "."), *ALLOWED[folder].split())
+    used = imports_under(folder)
     assert used
-    assert not {
-        name for name in used if name.startswith(others) and not name.startswith(ALLOWED[stage])
-    }
+    assert not {name for name in used if name.startswith("_") and not name.startswith(allowed)}
 
 
 def test_the_statistics_know_nothing_of_files():
-    assert not {name.partition(".")[0] for name in imports("_stats")} & {
-        "uproot",
-        "awkward",
-        "yaml",
-        "pathlib",
-        "os",
-    }
+    libraries = {name.partition(".")[0] for name in imports_under("_stats")}
+    assert not libraries & {"uproot", "awkward", "yaml", "pathlib", "os"}
+
+
+def test_only_the_sources_read_with_uproot_and_one_file_knows_its_internals():
+    files = {str(path.relative_to(PACKAGE)): path for path in PACKAGE.rglob("*.py")}
+    users = {name for name, path in files.items() if "uproot" in imports(path)}
+    assert {name.rpartition("/")[0] for name in users} == {"_events/sources", "_starter"}
+    private = re.compile(r"uproot[\w.]*\._|_decompress|page_link_list|byte_offsets")
+    assert [name for name, path in files.items() if private.search(path.read_text("utf-8"))] == [
+        "_events/sources/uproot_internals.py"
+    ]
+
+
+@pytest.mark.parametrize("folder", [".", "_report"])
+def test_few_modules_lie_loose(folder):
+    assert len(list((PACKAGE / folder).glob("*[!_].py"))) <= 6
+
+
+def test_every_package_says_what_it_is_for():
+    for path in PACKAGE.rglob("__init__.py"):
+        assert ast.get_docstring(ast.parse(path.read_text("utf-8"))), path

@@ -1,1 +1,4 @@
-"""What every part may import."""
+"""What every part may import: errors, warnings, progress and the geometry of regions.
+
+It imports nothing of ours. Start with `errors.py`.
+"""

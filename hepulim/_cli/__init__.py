@@ -1,1 +1,4 @@
-"""The command line. Each command imports what it needs when it runs, to start fast."""
+"""Arguments in; text and an exit status out. Start with `main.py`.
+
+Each command imports what it needs when it runs, to start fast.
+"""

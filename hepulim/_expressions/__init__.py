@@ -1,1 +1,4 @@
-"""The language of cuts and variables: ROOT's spelling, parsed and evaluated without `eval`."""
+"""The text of a cut or a variable in; its values on a chunk of entries out. Nothing is executed.
+
+Start with `parser.py`, then `program.py`.
+"""

@@ -1,1 +1,1 @@
-"""Joins the four stages: config, events, stats and report."""
+"""An `Analysis` in; `Findings` out. It joins events and statistics. Start with `findings.py`."""

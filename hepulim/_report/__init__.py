@@ -1,1 +1,4 @@
-"""Findings to tables, figures and files. Nothing is computed here."""
+"""`Findings` in; text and files out. Nothing is computed here.
+
+Start with `saving.py` for files, and `display` for the screen.
+"""

@@ -1,1 +1,4 @@
-"""Counts to limits. Nothing here knows of files, configs or uproot."""
+"""Counts in; limits out. Nothing here knows of files, configs or uproot.
+
+Start with `posterior.py`, the one solver. `backgrounds` gives it the weights w.
+"""

@@ -38,7 +38,7 @@ class Truth:
 def coverage(
     truth: Truth, signals: Sequence[float], cl: float, method: str, progress: Progress
 ) -> list[float]:
-    """For each true signal, the probability that the method's interval holds it."""
+    """For each true signal, Σ P(outcome) over the intervals that hold it; 1 at 0 for a limit."""
     true = np.array(signals)
     means = true + truth.background
     if max(means.max(), truth.sideband, truth.corner) > MAX_MEAN:

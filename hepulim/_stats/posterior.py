@@ -21,7 +21,7 @@ class Distribution(Protocol):
 
 
 class Posterior:
-    """Σ w_k Gamma(N - k + 1) over k = 0..N, from log w_0..log w_N."""
+    """Σ w_k Gamma(N - k + 1) over k ≤ N, from log w_0..log w_N. At N = 0 it is exp(-s)."""
 
     def __init__(self, log_weights: Floats) -> None:
         peak = log_weights.max()
@@ -53,7 +53,10 @@ class Posterior:
 def quantile(
     posterior: Distribution, cl: float, width: float = 0.0, *, bayesian: bool = True
 ) -> float:
-    """The limit in events, with a log-normal uncertainty of this width on the sensitivity."""
+    """λ with S(λ) = 1 - cl, averaged over a log-normal sensitivity of this width.
+
+    At zero observed and zero width it is -ln(1 - cl), whatever the background.
+    """
     guess = max(posterior.mean + ndtri(cl) * posterior.spread, 0.1 * posterior.mean)
     nominal = _solve(posterior.at, cl, guess)
     if not width:

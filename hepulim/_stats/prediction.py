@@ -56,6 +56,7 @@ class Prediction:
         return None if weights is None else tuple(band_indices(weights))
 
     def compatibility(self, observed: int) -> Compatibility:
+        """The p-value Σ w_k over k ≥ N, which is 1 at zero observed."""
         logs = self.log_weights(observed)
         at_most = min(math.exp(log_total(logs)), 1.0)
         p_value = min(1 - at_most + math.exp(logs[-1]), 1.0) if observed else 1.0

@@ -1,1 +1,4 @@
-"""Labels and numbers as people type them."""
+"""Text as people type it in; checked numbers, and labels that are safe to typeset, out.
+
+Start with `numbers.py` or `labels.py`.
+"""

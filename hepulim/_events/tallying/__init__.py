@@ -1,0 +1,1 @@
+"""Coordinates in; sums that add up over chunks and files out. Start with `tallies.py`."""

@@ -1,1 +1,1 @@
-"""Figures, drawn without pyplot and without touching matplotlib's settings."""
+"""Findings in; figures out, drawn without pyplot. Start with `catalogue.py`."""

@@ -1,1 +1,1 @@
-"""One module per output format, each with `render(findings)`, from file names to contents."""
+"""Findings in; file names with their contents out. Each format is a module with `render`."""

@@ -32,7 +32,10 @@ class ExpectedRates:
 
 
 def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRates | None:
-    """None where a background is too large to tabulate."""
+    """The limit's quantiles at Φ(-2)..Φ(2). Without background, all are the limit at no events.
+
+    None where a background is too large to tabulate.
+    """
     weights = [w for mode in modes if (w := mode.prediction.probabilities(1 - 1e-6)) is not None]
     if len(weights) < len(modes):
         return None

@@ -68,7 +68,7 @@ def _knots(lowest: float, top: float) -> Floats:
 def combined_rates(
     modes: Sequence[Mode], observed: Sequence[int], levels: Sequence[float]
 ) -> list[float]:
-    """The limit on the rate at each confidence level."""
+    """The quantiles of Π L(rate). With no events, -ln(1 - cl) over the summed sensitivity."""
     roots = np.arange(0, reach(modes, observed, 1e-7 * (1 - max(levels))), _STEP)
     posterior = _GridPosterior(roots, _log_likelihoods(modes, observed, roots).sum(axis=0))
     total = sum(mode.sensitivity.value for mode in modes)

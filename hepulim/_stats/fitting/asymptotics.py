@@ -15,6 +15,7 @@ from hepulim._stats.fitting.roots import root_above
 
 
 def q_tilde(likelihood: Likelihood, observed: Any, signal: float) -> Any:
+    """-2 log of the likelihood ratio to the best signal ≥ 0; 0 where that is the larger."""
     best = likelihood.best_signal(observed)
     rise = likelihood.deviance(observed, signal) - likelihood.deviance(observed, best)
     return np.where(best < signal, np.maximum(rise, 0.0), 0.0)
@@ -53,5 +54,6 @@ def log_cls_curve(
 def closed_form_limit(
     likelihood: Likelihood, observed: float, cl: float, sigmas: int | None = None
 ) -> float:
+    """The signal at which CLs = 1 - cl. With no events at all, q̃ = 2s."""
     curve, target = log_cls_curve(likelihood, observed, sigmas), math.log1p(-cl)
     return root_above(lambda signal: curve(signal) - target, 0.0, likelihood.spread(observed))

@@ -33,6 +33,7 @@ _WORST_ERROR = 0.1
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
+    """The signal at which P(q̃ ≥ seen | s) / P(q̃ ≥ seen | 0) = 1 - cl; -ln(1 - cl) at zero."""
     likelihood = background.likelihood()
     toys, target = _Toys(likelihood, observed), math.log1p(-cl)
     low, high = 0.0, 1.5 * closed_form_limit(likelihood, observed, cl)

@@ -20,6 +20,7 @@ _TEETH = 40
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
+    """By the likelihood-ratio ordering. With nothing observed or expected, [0, 2.44] at 90%."""
     known = background.physical_estimate
     upper, rival = _upper_mean(observed, known, cl)
     return Interval(

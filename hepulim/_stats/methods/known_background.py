@@ -1,4 +1,7 @@
-"""λ₀ (the paper's Eq. 1): λ with the estimate taken as exact, and as zero where negative."""
+"""λ₀ (the paper's Eq. 1): λ with the estimate taken as exact, and as zero where negative.
+
+It is -ln(1 - cl) at zero observed.
+"""
 
 from hepulim._base.progress import Progress
 from hepulim._stats.backgrounds.base import Background
