@@ -66,7 +66,7 @@ def run(
 def check(config: Path) -> None:
     """Check a config, its files and its branch names; read no events."""
     from hepulim._config.loading import load
-    from hepulim._events.counting import check_samples
+    from hepulim._events.running.reading import check_samples
     from hepulim._report.display.outline import outline
 
     analysis = load(config)

@@ -10,7 +10,7 @@ from support import AXIS, counted, write_tree
 
 import hepulim
 from hepulim import HepulimError
-from hepulim._events.running import tasks
+from hepulim._events import slices
 
 RULES = {
     "all": ("all", lambda event: event),
@@ -128,9 +128,9 @@ def test_entry_numbers_run_through_the_files():
 
 
 def test_channels_that_select_alike_share_one_selection_and_fill_their_own_grids(monkeypatch):
-    events, calls, real = make_events(), [], tasks.select
+    events, calls, real = make_events(), [], slices.select
     branches = {n: [[c[i] for c in e] for e in events] for i, n in enumerate(["x", "chi2", "pt"])}
-    monkeypatch.setattr(tasks, "select", lambda *given: calls.append(1) or real(*given))
+    monkeypatch.setattr(slices, "select", lambda *given: calls.append(1) or real(*given))
     windows = {str(low): [low, low + 1] for low in range(2, 9)}
     result = hepulim.run(
         {

@@ -33,7 +33,7 @@ def plan_reading(
     for number, sample in enumerate(samples):
         for position, source in enumerate(sample.sources):
             use = Use(
-                number, position, source.tree, sample.selection, sample.binning, sample in compared
+                number, sample.selection, sample.binning, sample in compared, position, source.tree
             )
             files.setdefault(source.identity, (source.location, []))[1].append(use)
 
