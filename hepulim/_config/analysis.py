@@ -8,21 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import Place
 from hepulim._base.geometry import Regions
+from hepulim._config.paths import Source
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
     from hepulim._expressions.syntax import Expression
     from hepulim._stats.backgrounds.controls import Design
-
-
-@dataclass(frozen=True)
-class Source:
-    """One tree in one file."""
-
-    location: str
-    """An absolute path or a URL."""
-    tree: str | None
-    identity: str
-    """Equal for all paths that lead to one file."""
 
 
 @dataclass(frozen=True)

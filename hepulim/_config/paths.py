@@ -4,14 +4,25 @@ import glob
 import os
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
 from hepulim._base.errors import HepulimError
-from hepulim._config.analysis import Source
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One tree in one file."""
+
+    location: str
+    """An absolute path or a URL."""
+    tree: str | None
+    identity: str
+    """Equal for all paths that lead to one file."""
 
 
 def is_url(location: str) -> bool:

@@ -4,10 +4,9 @@ from typing import Any
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
-from hepulim._config.analysis import Source
-from hepulim._config.paths import sources_of, without_secrets
+from hepulim._config.paths import Source, sources_of, without_secrets
 from hepulim._config.reading.document import Document, Key
-from hepulim._config.schema import model
+from hepulim._config.schema.data import Data
 
 
 class SampleFinder:
@@ -18,7 +17,7 @@ class SampleFinder:
         self._found: dict[Key, tuple[tuple[Source, ...], list[str]]] = {}
         self.problems: list[str] = []
 
-    def sources(self, data: model.Data, key: Key, warnings: list[Caution]) -> tuple[Source, ...]:
+    def sources(self, data: Data, key: Key, warnings: list[Caution]) -> tuple[Source, ...]:
         if key not in self._found:
             self._found[key] = self._expand(data, key)
         sources, repeated = self._found[key]
@@ -32,7 +31,7 @@ class SampleFinder:
             )
         return sources
 
-    def _expand(self, data: model.Data, key: Key) -> tuple[tuple[Source, ...], list[str]]:
+    def _expand(self, data: Data, key: Key) -> tuple[tuple[Source, ...], list[str]]:
         sources, repeated = [], []
         trees: dict[str, set[str | None]] = {}
         for index, pattern in enumerate(data.files):

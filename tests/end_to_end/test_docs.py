@@ -66,7 +66,6 @@ def test_the_tutorial_ends_in_a_compiled_paper():
 def test_the_reference_pages_are_complete():
     sections = (
         model.Config,
-        model.Data,
         model.Axis,
         model.Counts,
         model.Background,
@@ -75,6 +74,7 @@ def test_the_reference_pages_are_complete():
     )
     expected = {
         "docs/config.md": [key for section in sections for key in section.model_fields],
+        "docs/files.md": list(model.Data.model_fields),
         "docs/expressions.md": [
             name.removeprefix("TMath::") for name in [*FUNCTIONS, *SPECIAL_ARITIES]
         ],

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from hepulim._base.errors import HepulimError, one_of, quoted
 from hepulim._expressions.parser import parse
@@ -13,6 +13,10 @@ _T = TypeVar("_T")
 _NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^[-+−.0-9eE/%_ ]+$"}]}
 _SCALAR = {"type": ["string", "number"]}
 _TRUTHS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
 
 def _listed(value: object) -> object:

@@ -3,13 +3,15 @@
 import json
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from hepulim._base.cautions import CODES
 from hepulim._base.errors import HepulimError, one_of, quoted, suggestion
 from hepulim._base.geometry import overlap
 from hepulim._config.outputs import COLUMNS, FORMATS
 from hepulim._config.schema import fields as f
+from hepulim._config.schema.data import Data
+from hepulim._config.schema.fields import Section
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.numbers import number, too_uncertain
 
@@ -23,17 +25,6 @@ WarningCode = Annotated[
 
 class Incomplete(HepulimError):
     """A section lacks a key that it needs."""
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
-
-
-class Data(Section):
-    files: f.OneOrMore[f.Text]
-    """Paths relative to this file, globs or URLs. ~ and $VARIABLE work."""
-    tree: f.Text | None = None
-    """May be left out where the file has just one tree."""
 
 
 class Axis(Section):
@@ -171,7 +162,7 @@ class Rate(Section):
 
 class Output(Section):
     directory: f.Text = "results"
-    formats: f.NoneOrMore[Format] = ["latex", "plots"]
+    formats: f.NoneOrMore[Format] = Field(default=["latex", "plots"])
     rounding: Literal["nearest", "up"] = "nearest"
     """up never understates a limit."""
     columns: f.OneOrMore[Column] | None = None
@@ -185,9 +176,9 @@ class Config(Channel):
     """A hepulim analysis. A channel's key at the top level is every channel's default."""
 
     title: f.Label | None = None
-    cl: f.OneOrMore[f.Level] = [0.9]
+    cl: f.OneOrMore[f.Level] = Field(default=[0.9])
     """Confidence levels: 0.9 or 90%."""
-    methods: f.OneOrMore[Method] = list(DEFAULT_METHODS)
+    methods: f.OneOrMore[Method] = Field(default=list(DEFAULT_METHODS))
     blind: f.Flag = False
     """Keep the signal region out of every output."""
     combine: f.Flag = False
