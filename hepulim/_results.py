@@ -10,7 +10,7 @@ from hepulim._config.analysis import Output
 if TYPE_CHECKING:
     from hepulim._base.geometry import Regions
     from hepulim._stats.model import Interval
-    from hepulim._stats.series import Floats
+    from hepulim._stats.numerics.series import Floats
     from hepulim._stats.verdict import Verdict
 
 Band = tuple[float, ...]

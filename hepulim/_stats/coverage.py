@@ -11,9 +11,9 @@ from hepulim._base.errors import HepulimError
 from hepulim._base.progress import Progress
 from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.backgrounds.linear import Linear
-from hepulim._stats.backgrounds.mixtures import log_poisson
 from hepulim._stats.methods import METHODS
-from hepulim._stats.series import Floats
+from hepulim._stats.numerics.mixtures import log_poisson
+from hepulim._stats.numerics.series import Floats
 
 NEGLECTED = 1e-6
 """The probability of the outcomes left out of the sum, per region."""

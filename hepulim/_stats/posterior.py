@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import gammaincc, gammaln, ndtri
 
-from hepulim._stats.series import Floats
+from hepulim._stats.numerics.series import Floats
 
 
 class Distribution(Protocol):

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import gammaincinv, ndtr, ndtri_exp
 
 from hepulim._stats.backgrounds.base import Background
-from hepulim._stats.backgrounds.mixtures import MAX_EVENTS
-from hepulim._stats.series import Floats, log_total
+from hepulim._stats.numerics.mixtures import MAX_EVENTS
+from hepulim._stats.numerics.series import Floats, log_total
 
 BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
 """The quantiles of an expected limit: -2σ, -1σ, the median, +1σ, +2σ."""

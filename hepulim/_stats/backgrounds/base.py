@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 
 from hepulim._base.cautions import Caution
-from hepulim._stats.backgrounds.mixtures import convolve, log_poisson
 from hepulim._stats.fitting.profile import Likelihood
-from hepulim._stats.series import Floats
+from hepulim._stats.numerics.mixtures import convolve, log_poisson
+from hepulim._stats.numerics.series import Floats
 
 Treatment = Literal["complete", "exact", "poisson"]
 """How a method takes a background: whole, as its estimate alone, or as Poisson terms in a fit."""

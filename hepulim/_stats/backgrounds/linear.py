@@ -11,14 +11,14 @@ from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._base.geometry import as_written
 from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack
-from hepulim._stats.backgrounds.mixtures import (
+from hepulim._stats.fitting.profile import Control, Likelihood
+from hepulim._stats.numerics.mixtures import (
     GammaMixture,
     gamma_weights,
     log_negative_binomial,
     mixture_weights,
 )
-from hepulim._stats.fitting.profile import Control, Likelihood
-from hepulim._stats.series import Floats
+from hepulim._stats.numerics.series import Floats
 
 MAX_SMEARED_2D_COUNT = 20_000
 """An uncertain extrapolation in 2D needs a sum within a sum, which gets slow."""

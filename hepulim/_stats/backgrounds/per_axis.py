@@ -10,13 +10,13 @@ from hepulim._base.errors import HepulimError
 from hepulim._stats.backgrounds.base import Treatment
 from hepulim._stats.backgrounds.controls import Design, Lack
 from hepulim._stats.backgrounds.linear import Linear
-from hepulim._stats.backgrounds.mixtures import (
+from hepulim._stats.numerics.mixtures import (
     MAX_EVENTS,
     GammaMixture,
     far_tail,
     log_negative_binomial,
 )
-from hepulim._stats.series import Floats, Ints, log_sums, tabulate
+from hepulim._stats.numerics.series import Floats, Ints, log_sums, tabulate
 
 
 class PerAxis(Linear):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hepulim._stats.backgrounds.base import Part, Treatment
-from hepulim._stats.backgrounds.mixtures import gamma_weights, log_poisson
 from hepulim._stats.fitting.profile import Control, Likelihood
-from hepulim._stats.series import Floats
+from hepulim._stats.numerics.mixtures import gamma_weights, log_poisson
+from hepulim._stats.numerics.series import Floats
 
 
 @dataclass(frozen=True)

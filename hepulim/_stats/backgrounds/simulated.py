@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from hepulim._stats.backgrounds.base import Part
-from hepulim._stats.backgrounds.mixtures import gamma_weights
 from hepulim._stats.fitting.profile import Control, Likelihood
-from hepulim._stats.series import Floats
+from hepulim._stats.numerics.mixtures import gamma_weights
+from hepulim._stats.numerics.series import Floats
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from typing import Literal
 import numpy as np
 
 from hepulim._stats.combination.rates import Mode, combined_rates, reach, signals_at
+from hepulim._stats.numerics.series import Floats, Ints
 from hepulim._stats.posterior import sensitivity_scales
 from hepulim._stats.prediction import band_indices
-from hepulim._stats.series import Floats, Ints
 
 MAX_ENUMERATED = 50_000
 TOYS = 20_000

@@ -13,11 +13,11 @@ from scipy.interpolate import make_interp_spline
 from scipy.special import chdtrc
 
 from hepulim._base.errors import HepulimError
-from hepulim._stats.backgrounds.mixtures import log_poisson
 from hepulim._stats.model import Sensitivity
+from hepulim._stats.numerics.mixtures import log_poisson
+from hepulim._stats.numerics.series import Floats, Ints, log_sums, log_total
 from hepulim._stats.posterior import quantile
 from hepulim._stats.prediction import Prediction
-from hepulim._stats.series import Floats, Ints, log_sums, log_total
 
 _STEP, _SEARCH_STEP = 0.02, 0.4
 _MAX_ROOT = 1e4

@@ -21,7 +21,7 @@ from hepulim._stats.fitting.profile import Control, Likelihood
 from hepulim._stats.fitting.pyhf_model import Model, fitting
 from hepulim._stats.fitting.workspace import Workspace
 from hepulim._stats.model import Interval
-from hepulim._stats.series import Floats, log_total
+from hepulim._stats.numerics.series import Floats, log_total
 
 TOYS = 20_000
 _SEED = 412_475

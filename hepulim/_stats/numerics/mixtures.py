@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from hepulim._stats.model import lognormal_width
-from hepulim._stats.series import Floats, Ints, log_sums, tabulate
+from hepulim._stats.numerics.series import Floats, Ints, log_sums, tabulate
 
 MAX_EVENTS = 3 * 10**7
 """The longest table of weights; it bounds memory."""
