@@ -78,7 +78,8 @@ ALLOWED = {
     "_config": f"_text _expressions {METHOD_TABLE} _stats.backgrounds.kinds "
     "_stats.backgrounds.controls",
     "_config/reading": "",
-    "_config/schema": f"_text _expressions {METHOD_TABLE} _config.reading _config.outputs",
+    "_config/schema": f"_text _expressions {METHOD_TABLE} _config.reading _config.outputs "
+    "_stats.backgrounds.kinds.SHAPES",
     "_events": "_expressions _config.analysis _config.paths _version",
     "_events/sources": "_expressions.columns _config.paths",
     "_events/tallying": "_expressions.columns _config.analysis",

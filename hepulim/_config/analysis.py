@@ -11,6 +11,7 @@ from hepulim._base.geometry import Regions
 from hepulim._config.paths import Source
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
+    from hepulim._base.profiles import Slicing
     from hepulim._expressions.syntax import Expression
     from hepulim._stats.backgrounds.controls import Design
 
@@ -48,6 +49,7 @@ class Binning:
     regions: Regions
     blind: bool = False
     histogram: bool = False
+    slicings: "tuple[Slicing, ...]" = ()
 
 
 @dataclass(frozen=True, eq=False)

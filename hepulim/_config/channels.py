@@ -94,6 +94,9 @@ class ChannelBuilder:
         if events is None:
             return None
         design = self._design(events)
+        if design and isinstance(events, analysis.Sample):
+            slicings = kind_of(design).slicings(design)
+            events = replace(events, binning=replace(events.binning, slicings=slicings))
         if not design and not settings.backgrounds:
             self._gap(
                 "there is no background estimate. Give sidebands or backgrounds; for none at all, "

@@ -7,7 +7,8 @@ from hepulim._config.schema import model
 from hepulim._stats.backgrounds.controls import Design, Lack
 from hepulim._stats.backgrounds.kinds import kind_of
 
-_KEYS = ("alpha", "beta", "sideband_weights", "extrapolation_uncertainty")
+_SCALE_KEYS = ("alpha", "beta", "sideband_weights")
+_KEYS = (*_SCALE_KEYS, "background_shape", "extrapolation_uncertainty")
 
 
 def design_of(
@@ -22,6 +23,10 @@ def design_of(
     if not axes:
         idle = (key for key in _KEYS if is_own(key) and getattr(settings, key) is not None)
         return None, [Lack(key, "this has no effect without sidebands") for key in idle]
+    given = settings.background_shape or "linear"
+    ((shape, parameter),) = given.items() if isinstance(given, dict) else [(given, None)]
+    if shape != "linear" and is_own("background_shape"):
+        settings = settings.model_copy(update={k: None for k in _SCALE_KEYS if not is_own(k)})
     lacks = []
     if is_own("beta") and settings.beta and not has_corners:
         lacks.append(Lack("beta", "beta needs a corner count, or two axes with sidebands"))
@@ -34,6 +39,8 @@ def design_of(
         regions=regions,
         weighting=settings.sideband_weights if can_weight else None,
         uncertainty=settings.extrapolation_uncertainty or 0.0,
+        shape=shape,
+        parameter=parameter,
     )
     kind = kind_of(design)
     return kind.completed(design), [*lacks, *kind.lacks(design)]

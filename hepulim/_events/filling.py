@@ -36,7 +36,9 @@ def fill(
         sums[1:] = (np.bincount(cells, found.weight**n, grid.size) for n in (1, 2))
     binning = grid.binning
     shown = distribution_of(binning.regions, found.coordinates) if binning.histogram else None
-    return tally + Tally(np.array(sums), incidents=+incidents, distribution=shown), found, cells
+    profiles = grid.profiles(found.coordinates, cells)
+    tally += Tally(np.array(sums), incidents=+incidents, distribution=shown, profiles=profiles)
+    return tally, found, cells
 
 
 def _event_tally(grid: Grid, selection: Selection, events: Events, cells: Array) -> Tally:

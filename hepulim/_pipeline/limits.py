@@ -57,7 +57,7 @@ def channel_result(
         observed=counts.observed,
         sideband=_one_or_per_axis(counts.sidebands),
         corner=counts.corner,
-        alpha=_one_or_per_axis(channel.design.alphas if channel.design else ()),
+        alpha=_one_or_per_axis(measured.sidebands.alphas if measured.sidebands else ()),
         beta=channel.design.beta if channel.design else None,
         background=background.estimate,
         background_error=background.error,

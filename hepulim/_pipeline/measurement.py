@@ -43,7 +43,8 @@ def measurement_of(channel: Channel, censuses: "Mapping[Sample, Census]") -> Mea
     counts, warnings = _counts(channel, censuses), list[Caution]()
     sidebands = None
     if design := channel.design:
-        sidebands = kind_of(design).measured(design, counts.sidebands, counts.corner or 0)
+        profiles = censuses[channel.events].profiles if isinstance(channel.events, Sample) else ()
+        sidebands = kind_of(design).measured(design, counts.sidebands, counts.corner or 0, profiles)
         counts = replace(counts, sidebands=sidebands.counts)
     for count in (counts.observed, *counts.sidebands, counts.corner):
         _require_computable(count or 0, channel.place)

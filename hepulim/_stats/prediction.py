@@ -30,19 +30,18 @@ class Prediction:
     """The weights of one background, tabulated as far as they have been asked for."""
 
     def __init__(self, background: Background) -> None:
-        self._background = background
+        self.background = background
         self._log_weights = np.empty(0)
 
     def log_weights(self, top: int) -> Floats:
         """log w_0..log w_top."""
         if top >= len(self._log_weights):
-            self._log_weights = self._background.log_weights(top)
+            self._log_weights = self.background.log_weights(top)
         return self._log_weights[: top + 1]
 
     def probabilities(self, share: float) -> Floats | None:
         """w_0, w_1, ... until they sum to `share`; None if that is past `MAX_EVENTS`."""
-        top = math.ceil(self._background.physical_estimate + 6 * self._background.error + 20)
-        top += math.ceil(6 * math.sqrt(top))
+        top = self.background.reach(share)
         while top <= MAX_EVENTS:
             weights = np.exp(self.log_weights(top))
             if weights.sum() >= share:
@@ -60,7 +59,8 @@ class Prediction:
         logs = self.log_weights(observed)
         at_most = min(math.exp(log_total(logs)), 1.0)
         p_value = min(1 - at_most + math.exp(logs[-1]), 1.0) if observed else 1.0
-        log_p = math.log(p_value) if p_value > 1e-3 else self._log_upper_tail(observed)
+        smallest = 1e-6 if self.background.has_heavy_tail else 1e-3
+        log_p = math.log(p_value) if p_value > smallest else self._log_upper_tail(observed)
         return Compatibility(math.exp(log_p), max(0.0, -float(ndtri_exp(log_p))), at_most)
 
     def _log_upper_tail(self, observed: int) -> float:

@@ -11,6 +11,7 @@ from hepulim._base.geometry import overlap
 from hepulim._config.outputs import COLUMNS, FORMATS
 from hepulim._config.schema import fields as f
 from hepulim._config.schema.data import Data
+from hepulim._config.schema.estimates import Shape
 from hepulim._config.schema.fields import Section
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.numbers import number, too_uncertain
@@ -140,6 +141,8 @@ class Channel(Section):
     """Which of an event's candidates count, after the cut."""
     regions: Annotated[f.OneOrMore[Axis], Field(max_length=2)] | None = None
     """One or two axes."""
+    background_shape: Shape | None = None
+    """How the background runs across the regions. Default: linear, as in the paper."""
     alpha: Annotated[f.OneOrMore[f.Ratio], Field(max_length=2)] | None = None
     """The scale of the sidebands, or one per axis. Default: from the geometry."""
     beta: f.Ratio | None = None

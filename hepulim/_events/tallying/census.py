@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from hepulim._base.cautions import Caution, Code
+from hepulim._base.profiles import Profile
 from hepulim._config.analysis import Binning
 from hepulim._events.tallying.grid import Grid
 from hepulim._events.tallying.histograms import Distribution
@@ -74,6 +75,7 @@ class Census:
     cutflow: tuple[int, ...] | None
     multiplicity: Mapping[int, int]
     distribution: Distribution | None
+    profiles: tuple[Profile, ...]
     warnings: tuple[Caution, ...]
 
 
@@ -112,5 +114,6 @@ def census_of(binning: Binning, tally: Tally, warnings: Iterable[Caution]) -> Ce
         cutflow=None if tally.cutflow is None else tuple(tally.cutflow.tolist()),
         multiplicity=dict(sorted(tally.multiplicity.items())),
         distribution=tally.distribution.rebinned() if tally.distribution else None,
+        profiles=tally.profiles or (),
         warnings=(*warnings, *notes),
     )

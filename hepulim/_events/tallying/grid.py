@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from hepulim._base.profiles import Profile, Slicing
 from hepulim._config.analysis import Binning
 from hepulim._expressions.columns import Array
 
@@ -36,3 +37,18 @@ class Grid:
             for edge in edges:  # for a few edges, several times faster than a binary search
                 cells += (values >= edge).view(np.uint8)
         return cells
+
+    def profiles(self, coordinates: list[Array], cells: Array) -> tuple[Profile, ...]:
+        """Of the control regions alone."""
+        regions, nowhere = self.binning.regions, np.zeros(self.size, np.bool_)
+        rows = np.flatnonzero(self.control.take(cells)) if self.binning.slicings else np.arange(0)
+
+        def within(slicing: Slicing, kind: str, axis: int = 0) -> Array:
+            boxes = functools.reduce(np.logical_or, regions.select(self.boxes, kind, axis), nowhere)
+            values: Array = coordinates[slicing.axis][rows[boxes[cells[rows]]]]
+            return values
+
+        return tuple(
+            each.profile(within(each, "sideband", each.axis), within(each, "corner"))
+            for each in self.binning.slicings
+        )

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from hepulim._base.profiles import Profile
 from hepulim._events.tallying.histograms import Distribution
 from hepulim._expressions.columns import Array
 
@@ -21,6 +22,7 @@ class Tally:
     incidents: Counter[str] = field(default_factory=Counter)
     """How often each thing worth a warning happened."""
     distribution: Distribution | None = None
+    profiles: tuple[Profile, ...] | None = None
 
     def __add__(self, other: "Tally") -> "Tally":
         names = (each.name for each in fields(self))
@@ -28,4 +30,6 @@ class Tally:
 
 
 def _sum(ours: Any, theirs: Any) -> Any:
-    return theirs if ours is None else ours if theirs is None else ours + theirs
+    if ours is None or theirs is None:
+        return theirs if ours is None else ours
+    return tuple(map(_sum, ours, theirs)) if isinstance(ours, tuple) else ours + theirs

@@ -4,7 +4,7 @@ import abc
 import functools
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -13,12 +13,17 @@ from hepulim._stats.fitting.profile import Likelihood
 from hepulim._stats.numerics.mixtures import convolve, log_poisson
 from hepulim._stats.numerics.series import Floats
 
+ONE_SIGMA = (0.158655, 0.5, 0.841345)
+
 Treatment = Literal["complete", "exact", "poisson"]
 """How a method takes a background: whole, as its estimate alone, or as Poisson terms in a fit."""
 
 
 class Part(abc.ABC):
     """One independent background."""
+
+    has_heavy_tail: ClassVar[bool] = False
+    """Whether w may fall as slowly as a power of k, so that no sum reaches its end."""
 
     @property
     @abc.abstractmethod
@@ -44,6 +49,10 @@ class Part(abc.ABC):
     @property
     def is_exact(self) -> bool:
         return False
+
+    def reach(self, share: float) -> float:
+        """With a heavy tail, roughly the mean below which it has this share of its probability."""
+        return 0.0
 
     def omitted(self, treatment: Treatment) -> list[str]:
         """What such a method leaves out of it, beyond the method's definition."""
@@ -77,6 +86,16 @@ class Background:
     @property
     def error(self) -> float:
         return math.sqrt(sum(part.variance for part in self.parts))
+
+    @property
+    def has_heavy_tail(self) -> bool:
+        return any(part.has_heavy_tail for part in self.parts)
+
+    def reach(self, share: float) -> int:
+        """A count that probably has this share of the probability below it."""
+        usual = self.physical_estimate + 6 * self.error
+        top = math.ceil(max(usual, sum(part.reach(share) for part in self.parts)) + 20)
+        return top + math.ceil(6 * math.sqrt(top))
 
     def log_weights(self, top: int) -> Floats:
         """The convolution of the parts' weights. Without any background, w_0 = 1."""

@@ -1,13 +1,18 @@
 """What the kinds that extrapolate from control regions in data have in common."""
 
 import abc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from hepulim._base.cautions import Caution
-from hepulim._base.geometry import Regions
+from hepulim._base.geometry import Axis, Regions, Window
+from hepulim._base.profiles import Profile, Slicing
 from hepulim._stats.backgrounds.base import Part, Treatment
+
+SLICES = 32
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,32 @@ class Design:
     weighting: str | None = None
     uncertainty: float = 0.0
     """Relative, on the extrapolation."""
+    shape: str = "linear"
+    parameter: float | None = None
+    """Of the shape, such as an end point."""
+
+    @property
+    def axes(self) -> list[Axis]:
+        """Those with sidebands."""
+        return [self.regions.axes[i] for i in self.regions.banded] if self.regions else []
+
+    def equal_slices(self, statistic: Callable[[Any], Any]) -> tuple[Slicing, ...]:
+        return tuple(
+            Slicing(index, tuple(equal_edges(each) for each in sorted(axis.sidebands)), statistic)
+            for index, axis in zip(
+                self.regions.banded if self.regions else (), self.axes, strict=True
+            )
+        )
+
+    def idle_scales(self) -> Iterator["Lack"]:
+        """For the kinds that find their own scale."""
+        given = {"alpha": self.alphas, "beta": self.beta, "sideband_weights": self.weighting}
+        for key in (key for key, value in given.items() if value):
+            yield Lack(key, f"the shape {self.shape} sets the scale itself. Remove {key}.")
+
+
+def equal_edges(window: Window) -> tuple[float, ...]:
+    return tuple(np.linspace(*window, SLICES + 1).tolist())
 
 
 class Lack(NamedTuple):
@@ -42,20 +73,34 @@ class Extrapolation(Part):
     counts: tuple[int, ...]
     """Of the sidebands: one for all, or one per axis."""
     corner: int = 0
+    profiles: tuple[Profile, ...] = ()
+    """One for each of `slicings`, where the events were counted here."""
+
+    shape: ClassVar[str] = "linear"
+    """The value of background_shape that it belongs to."""
+    parameter: ClassVar[str | None] = None
+    """The name of the number that the shape takes, if any."""
+    rests_on_geometry: ClassVar[bool] = True
+    """Whether the windows' sizes matter, so that they must be finite and whole."""
 
     @classmethod
-    @abc.abstractmethod
     def is_meant(cls, design: Design) -> bool:
         """Whether the channel asks for this kind."""
+        return design.shape == cls.shape
 
     @classmethod
     @abc.abstractmethod
     def lacks(cls, design: Design) -> Iterator[Lack]: ...
 
     @classmethod
-    @abc.abstractmethod
     def completed(cls, design: Design) -> Design:
         """With the scales that follow from the geometry."""
+        return design
+
+    @classmethod
+    def slicings(cls, design: Design) -> tuple[Slicing, ...]:
+        """What it needs to know of the control regions, beyond their counts."""
+        return ()
 
     @classmethod
     def design_cautions(cls, design: Design) -> list[Caution]:
@@ -63,8 +108,20 @@ class Extrapolation(Part):
         return []
 
     @classmethod
-    def measured(cls, design: Design, counts: tuple[int, ...], corner: int) -> Self:
-        return cls(design, counts, corner)
+    def measured(
+        cls, design: Design, counts: tuple[int, ...], corner: int, profiles: tuple[Profile, ...]
+    ) -> Self:
+        return cls(design, counts, corner, profiles)
+
+    @classmethod
+    def description(cls, design: Design) -> str:
+        """For captions, after "The background"; empty for the paper's own model."""
+        return ""
+
+    @property
+    def alphas(self) -> tuple[float, ...]:
+        """The scales of the sidebands, as the outputs give them."""
+        return self.design.alphas
 
     @abc.abstractmethod
     def echo(self, sidebands: Sequence[float], corner: float) -> float:

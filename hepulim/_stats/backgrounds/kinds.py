@@ -1,13 +1,22 @@
 """The table of ways to extrapolate from control regions. A new one is a file, and a line here."""
 
+from hepulim._stats.backgrounds.argus import Argus
 from hepulim._stats.backgrounds.controls import Design, Extrapolation
+from hepulim._stats.backgrounds.exponential import Exponential
 from hepulim._stats.backgrounds.linear import Linear
 from hepulim._stats.backgrounds.per_axis import PerAxis
+from hepulim._stats.backgrounds.power import Power
 
 _KINDS: tuple[type[Extrapolation], ...] = (
     PerAxis,
     Linear,
+    Exponential,
+    Power,
+    Argus,
 )
+
+SHAPES = {kind.shape: kind.parameter for kind in _KINDS}
+"""The values of background_shape, each with the name of the number that it takes, if any."""
 
 
 def kind_of(design: Design) -> type[Extrapolation]:

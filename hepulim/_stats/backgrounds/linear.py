@@ -10,6 +10,7 @@ import numpy as np
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._base.geometry import as_written
+from hepulim._base.profiles import Profile
 from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack
 from hepulim._stats.fitting.profile import Control, Likelihood
 from hepulim._stats.numerics.mixtures import (
@@ -31,10 +32,6 @@ class Linear(Extrapolation):
     @classmethod
     def of(cls, sideband: int, alpha: float, corner: int = 0, beta: float = 0.0) -> "Linear":
         return cls(Design((alpha,), beta or None, has_corners=bool(beta)), (sideband,), corner)
-
-    @classmethod
-    def is_meant(cls, design: Design) -> bool:
-        return True
 
     @classmethod
     def lacks(cls, design: Design) -> Iterator[Lack]:
@@ -81,8 +78,10 @@ class Linear(Extrapolation):
         return cautions
 
     @classmethod
-    def measured(cls, design: Design, counts: tuple[int, ...], corner: int) -> "Linear":
-        return cls(design, (sum(counts),) if len(design.alphas) == 1 else counts, corner)
+    def measured(
+        cls, design: Design, counts: tuple[int, ...], corner: int, profiles: tuple[Profile, ...]
+    ) -> "Linear":
+        return cls(design, (sum(counts),) if len(design.alphas) == 1 else counts, corner, profiles)
 
     @property
     def beta(self) -> float:

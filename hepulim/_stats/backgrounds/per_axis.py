@@ -22,7 +22,8 @@ from hepulim._stats.numerics.series import Floats, Ints, log_sums, tabulate
 class PerAxis(Linear):
     @classmethod
     def is_meant(cls, design: Design) -> bool:
-        return design.weighting == "per_axis" or len(design.alphas) == 2
+        wanted = design.weighting == "per_axis" or len(design.alphas) == 2
+        return wanted and super().is_meant(design)
 
     @classmethod
     def lacks(cls, design: Design) -> Iterator[Lack]:

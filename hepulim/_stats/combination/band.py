@@ -14,13 +14,14 @@ import numpy as np
 from hepulim._stats.combination.rates import Mode, combined_rates, reach, signals_at
 from hepulim._stats.numerics.series import Floats, Ints
 from hepulim._stats.posterior import sensitivity_scales
-from hepulim._stats.prediction import band_indices
+from hepulim._stats.prediction import Prediction, band_indices
 
 MAX_ENUMERATED = 50_000
 TOYS = 20_000
 _SEED = 412_475
 _MOST_COUNTS = 200
 """Per channel. Neighbouring counts are grouped beyond this."""
+_BULK = 0.999
 _STEP, _MOST_STEPS = 0.04, 400
 
 
@@ -36,14 +37,14 @@ def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRa
 
     None where a background is too large to tabulate.
     """
-    weights = [w for mode in modes if (w := mode.prediction.probabilities(1 - 1e-6)) is not None]
+    weights = [w for mode in modes if (w := _probabilities(mode.prediction)) is not None]
     if len(weights) < len(modes):
         return None
     if len(modes) == 1:  # its counts need no ranking
         rates = [combined_rates(modes, [count], levels) for count in band_indices(weights[0])]
         return ExpectedRates(tuple(zip(*rates, strict=True)), "enumerated")
 
-    counts, shares, grouped = zip(*map(_likely_counts, weights), strict=True)
+    counts, shares, grouped = zip(*map(_likely_counts, modes, weights), strict=True)
     is_sampled = math.prod(map(len, counts)) > MAX_ENUMERATED
     picks, probabilities = _sampled_outcomes(shares) if is_sampled else _every_outcome(shares)
     # Outcomes far above the band may be cut short by the grid, and still rank above it.
@@ -64,8 +65,23 @@ def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRa
     return ExpectedRates(tuple(bands), "grouped" if any(grouped) else "enumerated")
 
 
-def _likely_counts(weights: Floats) -> tuple[Ints, Floats, bool]:
+def _probabilities(prediction: Prediction) -> Floats | None:
+    if not prediction.background.has_heavy_tail:
+        return prediction.probabilities(1 - 1e-6)
+    weights = prediction.probabilities(_BULK)
+    if weights is not None:  # the rest ranks above the band, wherever it lies
+        weights = weights[: weights.cumsum().searchsorted(_BULK) + 1]
+        weights[-1] += 1 - weights.sum()
+    return weights
+
+
+def _likely_counts(mode: Mode, weights: Floats) -> tuple[Ints, Floats, bool]:
     """A channel's counts and their probabilities, and whether neighbours were grouped."""
+    if mode.prediction.background.has_heavy_tail and len(weights) > _MOST_COUNTS:
+        # Groups of equal width would leave the bulk in the first of them.
+        middles = (np.arange(_MOST_COUNTS) + 0.5) / _MOST_COUNTS
+        counts, repeats = np.unique(weights.cumsum().searchsorted(middles), return_counts=True)
+        return counts, repeats / _MOST_COUNTS, True
     first, last = (int(i) for i in np.searchsorted(weights.cumsum(), [1e-6, 1 - 2e-6]))
     group = (last - first) // _MOST_COUNTS + 1
     starts = np.arange(first, last + 1, group)

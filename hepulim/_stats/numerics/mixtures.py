@@ -6,7 +6,7 @@ derivation is in docs/method.md. The paper's closed forms alternate in sign and 
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -86,12 +86,52 @@ class GammaMixture:
         return log_sums(term, np.arange(len(k)), self.most - self.fewest) - self.log_norm
 
 
+@dataclass(frozen=True, eq=False)
+class ScaleMixture:
+    """Gamma distributions with `most` stages, and scales on a fine, smooth grid."""
+
+    most: int
+    log_scales: Floats
+    log_shares: Floats
+    """Normalised."""
+
+    @property
+    def scale(self) -> float:
+        return float(self.quantiles([0.5])[0])
+
+    def quantiles(self, probabilities: Sequence[float]) -> Floats:
+        """Of the scale."""
+        logs = weighted_quantiles(self.log_scales, np.exp(self.log_shares), probabilities)
+        return np.exp(logs)
+
+    def log_weights(self, k: Ints, stretch: Floats | None = None) -> Floats:
+        """At each k, with every scale multiplied by the matching `stretch`."""
+
+        def term(row: Ints, index: Ints) -> Floats:
+            scale = self.log_scales[index] + (0.0 if stretch is None else np.log(stretch[row]))
+            logs: Floats = k[row] * scale - (k[row] + self.most) * np.logaddexp(0, scale)
+            return logs + self.log_shares[index]
+
+        gammaln = scipy.special.gammaln
+        ways: Floats = gammaln(k + self.most) - gammaln(self.most) - gammaln(k + 1)
+        return ways + log_sums(term, np.arange(len(k)), len(self.log_scales) - 1)
+
+
+def weighted_quantiles(values: Floats, shares: Floats, probabilities: Sequence[float]) -> Floats:
+    order = values.argsort(kind="stable")
+    below = (shares[order].cumsum() - shares[order] / 2) / shares.sum()
+    found: Floats = np.interp(probabilities, below, values[order])
+    return found
+
+
 def far_tail(shape: float, scale: float) -> int:
     """A count that a negative binomial all but never exceeds."""
     return math.ceil(shape * scale + 12 * math.sqrt(shape * scale * (1 + scale)) + 50 * (1 + scale))
 
 
-def mixture_weights(mixture: GammaMixture, uncertainty: float, top: int, size: int) -> Floats:
+def mixture_weights(
+    mixture: GammaMixture | ScaleMixture, uncertainty: float, top: int, size: int
+) -> Floats:
     """log w_0..log w_top, with this relative uncertainty on the scale and counts up to `size`."""
     weights = (
         _smeared(mixture, lognormal_width(uncertainty), top) if uncertainty else mixture.log_weights
@@ -99,7 +139,9 @@ def mixture_weights(mixture: GammaMixture, uncertainty: float, top: int, size: i
     return tabulate(weights, top, top + mixture.most + size)
 
 
-def _smeared(mixture: GammaMixture, width: float, top: int) -> Callable[[Ints], Floats]:
+def _smeared(
+    mixture: GammaMixture | ScaleMixture, width: float, top: int
+) -> Callable[[Ints], Floats]:
     """The mixture's weights averaged over a log-normal scale, by the trapezoidal rule."""
     step = 0.6 / math.sqrt(1 + width**2 * (min(top, mixture.most) + 2))
     # A deficit or an excess pulls the scale far beyond the usual few standard deviations.
