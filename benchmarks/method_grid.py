@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from hepulim import upper_limit
 from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.backgrounds.linear import Linear
-from hepulim._stats.fitting.asymptotics import closed_form_limit
+from hepulim._stats.fitting.asymptotics import asymptotic_limit
 from hepulim._stats.verdict import has_few_events, is_at_boundary, judge
 
 COUNTS = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 300)
@@ -27,7 +27,7 @@ def main() -> None:
         for corner, cl in itertools.product(CORNERS if beta else [0], LEVELS):
             background = Background((Linear.of(sideband, alpha, corner, beta),))
             ours = upper_limit(observed, sideband, alpha, corner=corner, beta=beta, cl=cl)
-            ratio = closed_form_limit(background.likelihood(), observed, cl) / ours
+            ratio = asymptotic_limit(background.profile(observed), cl) / ours
             kind = "few events" if has_few_events(observed, background) else "neither"
             ratios["boundary" if is_at_boundary(observed, background) else kind][cl].append(ratio)
             verdicts[judge(ratio, observed, background, cl).kind] += 1

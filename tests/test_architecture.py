@@ -86,7 +86,7 @@ ALLOWED = {
     "_stats": "",
     "_stats/numerics": "_stats.model",
     "_stats/fitting": "_stats.numerics",
-    "_stats/backgrounds": "_stats.numerics _stats.model _stats.fitting.profile",
+    "_stats/backgrounds": "_stats.numerics _stats.model _stats.fitting",
     "_pipeline": "_text _config.analysis _events _stats _results _version",
     "_report": f"_text _config.analysis _config.outputs {METHOD_TABLE} _results",
     "_report/tables": f"_text {METHOD_TABLE} _results _report.rounding",

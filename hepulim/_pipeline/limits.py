@@ -14,7 +14,7 @@ from hepulim._pipeline.measurement import Measurement
 from hepulim._results import Band, ChannelResult, Events, Histogram, Limit, Workspace
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Interval
-from hepulim._stats.posterior import Posterior, quantile
+from hepulim._stats.posterior import Distribution, quantile
 from hepulim._stats.prediction import Prediction, poisson_interval
 from hepulim._stats.verdict import judge
 from hepulim._text.numbers import percent
@@ -82,9 +82,7 @@ class _Solver:
         self._sensitivity = measured.sensitivity
         self.warnings: list[Caution] = []
 
-        self._typical = [
-            Posterior(prediction.log_weights(n)) for n in prediction.band_counts() or ()
-        ]
+        self._typical = [prediction.posterior(n) for n in prediction.band_counts() or ()]
         if not self._typical:
             self.warnings.append(
                 Caution(
@@ -94,7 +92,7 @@ class _Solver:
             )
         self._posterior = None
         if self._observed is not None:
-            self._posterior = Posterior(prediction.log_weights(self._observed))
+            self._posterior = prediction.posterior(self._observed)
         for name in analysis.methods:
             if left_out := self._background.omitted(METHODS[name].treatment):
                 self.warnings.append(
@@ -129,7 +127,7 @@ class _Solver:
             lambda: METHODS[name].interval(observed, self._background, cl, self._progress),
         )
 
-    def _rate(self, posterior: Posterior, cl: float) -> float:
+    def _rate(self, posterior: Distribution, cl: float) -> float:
         assert self._sensitivity
         events = quantile(posterior, cl, self._sensitivity.width, bayesian=self._analysis.bayesian)
         return events / self._sensitivity.value
@@ -141,14 +139,14 @@ class _Solver:
         )
 
     def workspace(self) -> Workspace:
-        from hepulim._stats.fitting.pyhf_limits import workspace  # late, as it imports pyhf
+        from hepulim._stats.fitting.pyhf_limits import calculator  # late, as it imports pyhf
 
         if left_out := self._background.omitted("poisson"):
             self.warnings.append(
                 Caution("method_omits", f"The pyhf workspace leaves out {' and '.join(left_out)}.")
             )
-        document, unit, failure = workspace(
-            self._observed, self._background.likelihood(), self._analysis.levels
+        document, unit, failure = calculator(self._background.profile(self._observed)).export(
+            self._analysis.levels
         )
         if failure:
             self.warnings.append(

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv, ndtr, ndtri_exp
 
+from hepulim._base.errors import HepulimError
 from hepulim._stats.backgrounds.base import Background
-from hepulim._stats.numerics.mixtures import MAX_EVENTS
-from hepulim._stats.numerics.series import Floats, log_total
+from hepulim._stats.numerics.mixtures import MAX_EVENTS, log_poisson
+from hepulim._stats.numerics.series import Floats, log_sums, log_total
+from hepulim._stats.posterior import Distribution, Posterior
 
 BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
 """The quantiles of an expected limit: -2σ, -1σ, the median, +1σ, +2σ."""
@@ -54,6 +56,25 @@ class Prediction:
         weights = self.probabilities(BAND_PROBABILITIES[-1])
         return None if weights is None else tuple(band_indices(weights))
 
+    def posterior(self, observed: int) -> Distribution:
+        """Of the signal events."""
+        return Posterior(self._trusted_weights(observed))
+
+    def log_likelihood(self, observed: int, signals: Floats) -> Floats:
+        """log Σ w_k Pois(N - k; signal); log w_N at zero signal."""
+        return log_likelihood(self._trusted_weights(observed), signals)
+
+    def _trusted_weights(self, observed: int) -> Floats:
+        logs = self.log_weights(observed)
+        depth = min((part.trusted_depth for part in self.background.parts), default=math.inf)
+        if observed and log_total(logs) < -depth:
+            raise HepulimError(
+                f"{observed:,} events lie some 20 standard deviations below the background of "
+                f"{self.background.estimate:.4g}, which is beyond this model's reach. Check the "
+                "control regions."
+            )
+        return logs
+
     def compatibility(self, observed: int) -> Compatibility:
         """The p-value Σ w_k over k ≥ N, which is 1 at zero observed."""
         logs = self.log_weights(observed)
@@ -72,6 +93,12 @@ class Prediction:
             if not tail[-1] + math.log(beyond) > total - 18 or observed + beyond >= MAX_EVENTS:
                 return total
             beyond *= 4
+
+
+def log_likelihood(log_weights: Floats, signals: Floats) -> Floats:
+    """From log w_0..log w_N."""
+    weights = log_weights[::-1]
+    return log_sums(lambda mean, j: weights[j] + log_poisson(j, mean), signals, len(weights) - 1)
 
 
 def band_indices(probabilities: Floats) -> list[int]:

@@ -9,7 +9,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from hepulim._base.cautions import Caution
-from hepulim._stats.fitting.profile import Likelihood
+from hepulim._stats.fitting.network import Network
+from hepulim._stats.fitting.numerical import NumericalProfile
+from hepulim._stats.fitting.profile import ClosedProfile, Likelihood
 from hepulim._stats.numerics.mixtures import convolve, log_poisson
 from hepulim._stats.numerics.series import Floats
 
@@ -37,9 +39,20 @@ class Part(abc.ABC):
     def log_weights(self, top: int) -> Floats:
         """log w_k for k = 0..top, normalised over all k."""
 
-    @abc.abstractmethod
-    def likelihood(self) -> Likelihood:
-        """Its Poisson terms, for the methods that fit."""
+    def likelihood(self) -> Likelihood | None:
+        """Its Poisson terms for the methods that fit, where their maximum has a closed form."""
+        return None
+
+    def network(self, suffix: str) -> Network:
+        """Its Poisson terms in general, with this suffix on every name."""
+        closed = self.likelihood()
+        assert closed, "a kind gives its likelihood or its network"
+        return closed.network(suffix)
+
+    @property
+    def trusted_depth(self) -> float:
+        """Weights are right down to exp(-this)."""
+        return math.inf
 
     @property
     @abc.abstractmethod
@@ -105,10 +118,25 @@ class Background:
             tables.append(log_poisson(np.arange(top + 1), exact))
         return functools.reduce(convolve, tables)
 
-    def likelihood(self) -> Likelihood:
-        each = [part.likelihood() for part in self.parts]
+    def likelihood(self) -> Likelihood | None:
+        """None unless every part has a closed form."""
+        each = [own for part in self.parts if (own := part.likelihood())]
         controls = tuple(control for own in each for control in own.controls)
-        return Likelihood(controls, sum(own.known for own in each))
+        return (
+            Likelihood(controls, sum(own.known for own in each))
+            if len(each) == len(self.parts)
+            else None
+        )
+
+    def network(self) -> Network:
+        return sum((part.network(f"_{n}") for n, part in enumerate(self.parts, 1)), Network())
+
+    def profile(self, observed: int | None) -> ClosedProfile | NumericalProfile:
+        """Blind, the estimate stands in for the count."""
+        if closed := self.likelihood():
+            return ClosedProfile(closed, closed.estimate if observed is None else observed)
+        count = self.physical_estimate if observed is None else observed
+        return NumericalProfile(self.network().observing(count))
 
     def omitted(self, treatment: Treatment) -> list[str]:
         return list(dict.fromkeys(what for part in self.parts for what in part.omitted(treatment)))

@@ -4,6 +4,7 @@ The work is done in the total signal T = rate × Σ sensitivities, on a grid uni
 which Poisson likelihoods have about the same width everywhere.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +15,6 @@ from scipy.special import chdtrc
 
 from hepulim._base.errors import HepulimError
 from hepulim._stats.model import Sensitivity
-from hepulim._stats.numerics.mixtures import log_poisson
 from hepulim._stats.numerics.series import Floats, Ints, log_sums, log_total
 from hepulim._stats.posterior import quantile
 from hepulim._stats.prediction import Prediction
@@ -32,12 +32,8 @@ class Mode:
 
     def log_likelihood(self, observed: int, signal: Floats) -> Floats:
         """log Σ w_k Pois(N - k; signal), averaged over the channel's own factors."""
-        weights = self.prediction.log_weights(observed)[::-1]
+        exact = functools.partial(self.prediction.log_likelihood, observed)
         width = self.sensitivity.own_width
-
-        def exact(means: Floats) -> Floats:
-            return log_sums(lambda mean, j: weights[j] + log_poisson(j, mean), means, observed)
-
         if not width:
             return exact(signal)
         largest = max(observed, float(signal[-1]))

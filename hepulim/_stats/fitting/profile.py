@@ -6,11 +6,12 @@ regions needs a root in one variable only. Counts may be arrays, for many outcom
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import scipy
 
+from hepulim._stats.fitting.network import SIGNAL_REGION, Network, Term
 from hepulim._stats.fitting.roots import falling_root
 
 _TRACE = 1e-9
@@ -34,6 +35,24 @@ class Control:
         half = ((self.count + self.corner) / gain - offset) / 2
         corner = half + np.sqrt(half**2 + self.corner * offset / gain)
         return (background + self.beta * corner) / self.alpha, corner
+
+    def network(self, suffix: str) -> Network:
+        """In 2D the sidebands expect (B + βc)/α, so that the background B is never negative."""
+        level, rate = f"background{suffix}", f"corner_rate{suffix}"
+        control, corners = f"control{suffix}", f"corners{suffix}"
+        terms = (
+            Term(SIGNAL_REGION, level, 1.0, (level,)),
+            Term(control, level, 1 / self.alpha, (level,)),
+        )
+        start = max(self.alpha * self.count - self.beta * self.corner, 0) + self.alpha / 2
+        network = Network({control: self.count}, terms, {level: start})
+        if not self.beta:
+            return network
+        terms = (
+            Term(control, rate, self.beta / self.alpha, (rate,)),
+            Term(corners, rate, 1.0, (rate,)),
+        )
+        return network + Network({corners: self.corner}, terms, {rate: self.corner + 0.5})
 
     def effective_pull(self, pull: Any) -> Any:
         """The pull, stopped where it would make the background negative."""
@@ -66,6 +85,11 @@ class Likelihood:
     def estimate(self) -> Any:
         parts = (np.maximum(c.alpha * c.count - c.beta * c.corner, 0.0) for c in self.controls)
         return self.known + sum(parts)
+
+    def network(self, suffix: str) -> Network:
+        """The same terms, to be joined with others that have no closed form."""
+        known = (Term(SIGNAL_REGION, f"known{suffix}", self.known),) if self.known else ()
+        return sum((control.network(suffix) for control in self.controls), Network(terms=known))
 
     def best_signal(self, observed: Any) -> Any:
         return np.maximum(observed - self.estimate, 0.0)
@@ -106,3 +130,44 @@ class Likelihood:
             return np.minimum(1 - _bounded(observed, signal + self.known), inside)
         lowest = -inside / max(control.alpha for control in self.controls)
         return falling_root(surplus, lowest, inside)
+
+
+class Profile(Protocol):
+    """An experiment's likelihood, maximised over everything but the signal."""
+
+    @property
+    def best_signal(self) -> float: ...
+
+    @property
+    def spread(self) -> float:
+        """Roughly the standard deviation of the signal."""
+
+    def deviance(self, signal: float) -> float: ...
+
+    def asimov(self) -> "Profile":
+        """With every count at its expectation in the best fit without signal."""
+
+
+@dataclass(frozen=True)
+class ClosedProfile:
+    likelihood: Likelihood
+    observed: float
+
+    @property
+    def best_signal(self) -> float:
+        return float(self.likelihood.best_signal(self.observed))
+
+    @property
+    def spread(self) -> float:
+        return self.likelihood.spread(self.observed)
+
+    def deviance(self, signal: float) -> float:
+        return float(self.likelihood.deviance(self.observed, signal))
+
+    def asimov(self) -> "ClosedProfile":
+        fitted, controls = self.likelihood.backgrounds(self.observed, 0.0), []
+        for control, background in zip(self.likelihood.controls, fitted, strict=True):
+            count, corner = control.expected(background)
+            controls.append(Control(count, control.alpha, corner, control.beta))
+        expected = Likelihood(tuple(controls), self.likelihood.known)
+        return ClosedProfile(expected, expected.estimate)

@@ -14,15 +14,18 @@ from hepulim._stats.fitting.profile import Likelihood
 from hepulim._stats.fitting.workspace import Workspace
 
 
+def pdf_of(document: dict[str, Any], batch_size: int | None = None) -> Any:
+    config = document["measurements"][0]["config"]
+    spec = {"channels": document["channels"], "parameters": config["parameters"]}
+    return pyhf.Model(spec, poi_name=config["poi"], batch_size=batch_size, validate=False)
+
+
 class Model:
     """A workspace as a `pyhf.Model`. pyhf orders channels and parameters in its own way."""
 
     def __init__(self, workspace: Workspace, batch_size: int | None = None) -> None:
         self.workspace = workspace
-        document = workspace.document()
-        config = document["measurements"][0]["config"]
-        spec = {"channels": document["channels"], "parameters": config["parameters"]}
-        self.pdf = pyhf.Model(spec, poi_name=config["poi"], batch_size=batch_size, validate=False)
+        self.pdf = pdf_of(workspace.document(), batch_size)
 
     def parameters(self, likelihood: Likelihood, observed: Any, signal: Any) -> Any:
         """Those that maximise the likelihood of each outcome at this signal."""

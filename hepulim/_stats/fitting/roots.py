@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import scipy
 
+from hepulim._base.errors import MethodFailure
+
 
 def falling_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
     """Where a falling function crosses zero, or the end at which it comes nearest.
@@ -28,6 +30,9 @@ def falling_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
 
 def root_above(function: Callable[[float], float], low: float, step: float) -> float:
     """Where a function that is positive at `low` falls to zero, with no range to choose."""
+    furthest = low + 1e12 * step
     while function(low + step) > 0:
+        if low > furthest:
+            raise MethodFailure("no signal is excluded, however large")
         low, step = low + step, 2 * step
     return float(scipy.optimize.brentq(function, low, low + step, xtol=1e-10, rtol=1e-10))

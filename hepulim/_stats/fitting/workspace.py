@@ -5,12 +5,12 @@ parameters are the background B ≥ 0 and the corner rate c, and the sidebands e
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from hepulim._stats.fitting.network import SIGNAL, SIGNAL_REGION
 from hepulim._stats.fitting.profile import Likelihood
-
-SIGNAL_REGION = "signal_region"
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Workspace:
         # Plain events for as long as the minimiser copes with them.
         unit = 1 if spread < 50 else 10 ** round(math.log10(spread * _stretch(observed)))
         stretch = _stretch(max([observed, *(c.count + c.corner for c in likelihood.controls)]))
-        self.signal = Parameter("signal" if unit == 1 else f"signal_per_{unit}", unit, most)
+        self.signal = Parameter(signal_name(unit), unit, most)
         self._backgrounds, self._corners = [], []
         for number, control in enumerate(likelihood.controls, 1):
             step = control.alpha * math.sqrt(control.count + 1)
@@ -79,14 +79,7 @@ class Workspace:
             if parameter.name in start
         ]
         counts = self.observations(self.likelihood, self.observed)
-        return {
-            "version": "1.0.0",
-            "channels": [{"name": name, "samples": each} for name, each in self._samples().items()],
-            "observations": [{"name": name, "data": [float(n)]} for name, n in counts.items()],
-            "measurements": [
-                {"name": "limit", "config": {"poi": self.signal.name, "parameters": settings}}
-            ],
-        }
+        return document_of(self._samples(), counts, self.signal.name, settings)
 
     def _samples(self) -> dict[str, list[dict[str, Any]]]:
         channels = {SIGNAL_REGION: [_sample(self.signal, 1.0)]}
@@ -101,6 +94,21 @@ class Workspace:
                 channels[f"control_{number}"].append(_sample(corner, control.beta / control.alpha))
                 channels[f"corners_{number}"] = [_sample(corner, 1.0)]
         return channels
+
+
+def signal_name(unit: float) -> str:
+    return SIGNAL if unit == 1 else f"{SIGNAL}_per_{unit}"
+
+
+def document_of(
+    samples: Mapping[str, Any], counts: Mapping[str, float], poi: str, settings: list[Any]
+) -> dict[str, Any]:
+    return {
+        "version": "1.0.0",
+        "channels": [{"name": name, "samples": each} for name, each in samples.items()],
+        "observations": [{"name": name, "data": [float(n)]} for name, n in counts.items()],
+        "measurements": [{"name": "limit", "config": {"poi": poi, "parameters": settings}}],
+    }
 
 
 def _stretch(count: float) -> float:

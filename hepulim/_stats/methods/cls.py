@@ -2,23 +2,24 @@
 
 from hepulim._base.progress import Progress
 from hepulim._stats.backgrounds.base import Background
-from hepulim._stats.fitting.asymptotics import closed_form_limit
+from hepulim._stats.fitting.asymptotics import asymptotic_limit
 from hepulim._stats.model import Interval
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
-    from hepulim._stats.fitting.pyhf_limits import pyhf_limit  # late, as it imports pyhf
+    from hepulim._stats.fitting.pyhf_limits import calculator  # late, as it imports pyhf
 
-    return Interval(pyhf_limit(observed, background.likelihood(), cl))
+    return Interval(calculator(background.profile(observed)).limit(cl))
 
 
 def fast_interval(observed: int, background: Background, cl: float) -> Interval:
     """The value to which pyhf's is always held."""
-    return Interval(closed_form_limit(background.likelihood(), observed, cl))
+    return Interval(asymptotic_limit(background.profile(observed), cl))
 
 
 def expected_band(observed: int | None, background: Background, cl: float) -> list[float]:
     """pyhf's five expected limits."""
-    from hepulim._stats.fitting.pyhf_limits import pyhf_limit
+    from hepulim._stats.fitting.pyhf_limits import calculator
 
-    return [pyhf_limit(observed, background.likelihood(), cl, n) for n in range(-2, 3)]
+    own = calculator(background.profile(observed))
+    return [own.limit(cl, sigmas) for sigmas in range(-2, 3)]

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from scipy.stats import poisson
 
-from hepulim._base.errors import MethodFailure
+from hepulim._base.errors import HepulimError, MethodFailure
 from hepulim._base.progress import Progress
 from hepulim._stats.backgrounds.base import Background
-from hepulim._stats.fitting.asymptotics import closed_form_limit
-from hepulim._stats.fitting.profile import Control, Likelihood
+from hepulim._stats.fitting.asymptotics import asymptotic_limit
+from hepulim._stats.fitting.profile import ClosedProfile, Control, Likelihood
 from hepulim._stats.fitting.pyhf_model import Model, fitting
 from hepulim._stats.fitting.workspace import Workspace
 from hepulim._stats.model import Interval
@@ -35,8 +35,13 @@ _WORST_ERROR = 0.1
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
     """The signal at which P(q̃ ≥ seen | s) / P(q̃ ≥ seen | 0) = 1 - cl; -ln(1 - cl) at zero."""
     likelihood = background.likelihood()
+    if likelihood is None:
+        raise HepulimError(
+            "cls_toys does not work with abcd, alpha from simulation or signal_leakage. Use cls, "
+            "or lambda at few events."
+        )
     toys, target = _Toys(likelihood, observed), math.log1p(-cl)
-    low, high = 0.0, 1.5 * closed_form_limit(likelihood, observed, cl)
+    low, high = 0.0, 1.5 * asymptotic_limit(ClosedProfile(likelihood, observed), cl)
     with fitting():
         while toys.log_cls(high)[0] > target:
             low, high = high, 2 * high
