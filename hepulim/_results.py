@@ -75,6 +75,15 @@ class Events:
 
 
 @dataclass(frozen=True)
+class Model:
+    """How the background is estimated from the control regions."""
+
+    shape: str
+    description: str
+    """To follow "The background"; empty for the paper's own model."""
+
+
+@dataclass(frozen=True)
 class Workspace:
     document: Mapping[str, Any]
     events_per_unit: float
@@ -104,6 +113,7 @@ class ChannelResult(_Warned):
     p_value: float | None
     significance: float | None
     limits: tuple[Limit, ...]
+    model: Model | None = field(repr=False)
     backgrounds: tuple[Quantity, ...] = field(repr=False)
     factors: tuple[Quantity, ...] = field(repr=False)
     events: Events | None = field(repr=False)

@@ -35,6 +35,8 @@ Code = Literal[
     "clipped_region",
     "empty_sideband",
     "negative_estimate",
+    "empty_denominator",
+    "shape_misfit",
     "signal_in_controls",
     "counted_twice",
     "weighted_sample",

@@ -26,6 +26,18 @@ class Axis:
     def edges(self) -> list[float]:
         return sorted({*self.signal, *itertools.chain(*self.sidebands, *self.corners)})
 
+    @property
+    def is_open(self) -> bool:
+        return any(map(math.isinf, self.edges))
+
+    @property
+    def drawn_edges(self) -> list[float]:
+        """The edges, with an open window cut to a size that suits the others."""
+        finite = [as_written(edge) for edge in self.edges if math.isfinite(edge)] or [Fraction(0)]
+        reach = finite[-1] - finite[0] or abs(finite[0]) or 1
+        stand_ins = {-math.inf: finite[0] - reach, math.inf: finite[-1] + reach}
+        return [float(stand_ins.get(edge, edge)) for edge in self.edges]
+
     def ratio(self, windows: tuple[Window, ...]) -> Fraction:
         return _width(self.signal) / sum(map(_width, windows))
 

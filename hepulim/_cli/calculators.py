@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,15 +17,27 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.option("--observed", type=options.COUNT, required=True, help="Events in the signal region.")
-@click.option("--sideband", type=options.COUNT, required=True, help="Events in the sidebands.")
-@click.option("--alpha", type=options.RATIO, required=True, help=options.ALPHA_HELP)
+@click.option(
+    "--sideband",
+    "sidebands",
+    type=options.COUNT,
+    required=True,
+    multiple=True,
+    help="Events in the sidebands. With abcd, once for each axis.",
+)
+@click.option("--alpha", type=options.RATIO, help=options.ALPHA_HELP)
 @click.option("--corner", type=options.COUNT, help="Events in the corner bands, in 2D.")
 @options.beta
+@options.shape
 @options.levels
 @options.methods
 @options.as_json
 def limit(
-    levels: tuple[float, ...], methods: tuple[str, ...], as_json: bool, **counts: float | None
+    sidebands: tuple[int, ...],
+    levels: tuple[float, ...],
+    methods: tuple[str, ...],
+    as_json: bool,
+    **counts: Any,
 ) -> None:
     """The limit for one set of counts."""
     from hepulim._config.counts_table import channel_of
@@ -33,6 +45,10 @@ def limit(
     from hepulim._report.display.terminal import summary
     from hepulim._results import all_cautions
 
+    if counts["shape"] != "linear" and len(sidebands) == 2:
+        counts["sideband_x"], counts["sideband_y"] = sidebands
+    else:  # as with any option, the last one counts
+        counts["sideband"] = sidebands[-1]
     findings = _findings([channel_of(counts)], levels, methods)
     (channel,) = findings.channels.values()
     console.show(dumps(channel_data(channel)).rstrip() if as_json else summary(findings))
@@ -43,6 +59,7 @@ def limit(
 @click.argument("counts", type=click.Path(path_type=Path))
 @click.option("--alpha", type=options.RATIO, help=options.ALPHA_HELP)
 @options.beta
+@options.shape
 @options.levels
 @options.methods
 @click.option(
@@ -57,6 +74,7 @@ def table(
     counts: Path,
     alpha: float | None,
     beta: float | None,
+    shape: str,
     levels: tuple[float, ...],
     methods: tuple[str, ...],
     output: Path | None,
@@ -65,6 +83,7 @@ def table(
     """A table of limits from a CSV file of counts.
 
     COUNTS has the columns observed and sideband, and optionally corner, alpha, beta and name.
+    With abcd, sideband_x and sideband_y stand for sideband.
     """
     from hepulim._config.counts_table import read_counts
     from hepulim._report.as_json import channel_data, dumps
@@ -73,7 +92,7 @@ def table(
     from hepulim._results import all_cautions
 
     options.require_suffix("-o", output, ".tex", ".csv", ".md")
-    rows = read_counts(counts, alpha, beta)
+    rows = read_counts(counts, alpha, beta, shape)
     if output and output.exists() and output.samefile(counts):
         raise HepulimError(f"-o: {output} is the input. Choose another name.")
     findings = _findings(

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from hepulim._base.errors import HepulimError
+from hepulim._base.errors import HepulimError, one_of
 from hepulim._stats.methods import METHODS, method_name
 from hepulim._text import numbers
 
@@ -52,3 +52,18 @@ ALPHA_HELP = "Scale from the sidebands to the signal region, such as 1/2."
 def require_suffix(option: str, path: Path | None, *suffixes: str) -> None:
     if path and path.suffix.lower() not in suffixes:
         raise HepulimError(f"{option}: the file name must end in one of {', '.join(suffixes)}")
+
+
+def _shape(value: object) -> str:
+    from hepulim._stats.backgrounds.kinds import SHAPES  # late, as it imports NumPy
+
+    return one_of(SHAPES, "shape")(str(value).lower())
+
+
+shape = click.option(
+    "--background-shape",
+    "shape",
+    type=_Checked("shape", _shape),
+    default="linear",
+    help="linear (the default), or abcd for two independent variables, which needs no alpha.",
+)

@@ -172,8 +172,10 @@ class ChannelBuilder:
                 self._fault(key, message)
             else:
                 self._gap(message)
-        if design and isinstance(events, analysis.Sample):
-            self._warnings += [*clipping_warnings(events), *kind_of(design).design_cautions(design)]
+        if design and not lacks and isinstance(events, analysis.Sample):
+            kind = kind_of(design)
+            self._warnings += clipping_warnings(events) if kind.rests_on_geometry else []
+            self._warnings += kind.design_cautions(design)
         return design
 
     def _sample(

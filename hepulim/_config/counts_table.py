@@ -12,6 +12,7 @@ from hepulim._base.errors import HepulimError, Place, nearest, quoted, refuse_al
 from hepulim._config.analysis import Channel, Counts
 from hepulim._config.reading.text_files import read_text
 from hepulim._stats.backgrounds.controls import Design
+from hepulim._stats.backgrounds.kinds import kind_of
 from hepulim._text import labels, numbers
 
 MAX_ROWS = 10_000
@@ -20,6 +21,8 @@ _READERS: dict[str, Callable[[object], Any]] = {
     "name": labels.label,
     "observed": numbers.count,
     "sideband": numbers.count,
+    "sideband_x": numbers.count,
+    "sideband_y": numbers.count,
     "corner": numbers.count,
     "alpha": numbers.ratio,
     "beta": numbers.ratio,
@@ -28,6 +31,8 @@ _SPELLINGS = {
     "name": "name channel",
     "observed": "observed nob nobs nobserved obs",
     "sideband": "sideband sidebands nsb nsideband",
+    "sideband_x": "sidebandx nsbx nx",
+    "sideband_y": "sidebandy nsby ny",
     "corner": "corner corners cornerband ncb ncorner",
     "alpha": "alpha α",
     "beta": "beta β",
@@ -37,23 +42,39 @@ _HEADINGS = {word: column for column, words in _SPELLINGS.items() for word in wo
 
 def channel_of(values: Mapping[str, Any], place: Place = Place()) -> Channel:
     """From checked values, with None for those not given."""
-    for key in ("observed", "sideband"):
-        if values.get(key) is None:
-            raise HepulimError(place.says(f"the {key} count is missing"))
-    if values.get("alpha") is None:
-        raise HepulimError(place.says("alpha is missing. Give --alpha, or a column of that name."))
-    corner, beta = values.get("corner"), values.get("beta")
-    if corner and beta is None:
-        raise HepulimError(place.says("a corner count needs beta (--beta), the corners' scale"))
-    if beta is not None and corner is None:
-        raise HepulimError(place.says("beta needs a corner count (--corner), even if it is 0"))
-    counts = Counts(values["observed"], (values["sideband"],), None if beta is None else corner)
+
+    def refuse(message: str) -> HepulimError:
+        return HepulimError(place.says(message))
+
+    split = [values.get("sideband_x"), values.get("sideband_y")]
+    sidebands = split if split != [None, None] else [values.get("sideband")]
+    if split != [None, None] and values.get("sideband") not in (None, sum(filter(None, split))):
+        raise refuse("sideband is not the sum of sideband_x and sideband_y")
+    for key, counts in {"observed": [values.get("observed")], "sideband": sidebands}.items():
+        if None in counts:
+            raise refuse(f"the {key} count is missing")
+    corner, alpha, beta = (values.get(key) for key in ("corner", "alpha", "beta"))
+    shape = values.get("shape", "linear")
+    if shape == "linear":
+        if alpha is None:
+            raise refuse("alpha is missing. Give --alpha, or a column of that name.")
+        if corner and beta is None:
+            raise refuse("a corner count needs beta (--beta), the corners' scale")
+        if beta is not None and corner is None:
+            raise refuse("beta needs a corner count (--corner), even if it is 0")
+        corner = None if beta is None else corner
+    design = Design(
+        (alpha,) if alpha else (), beta, corner is not None, len(sidebands) == 2, shape=shape
+    )
+    for lack in kind_of(design).lacks(design):
+        hint = "--sideband twice, or the columns sideband_x and sideband_y,"
+        raise refuse(lack.message.replace("counts with sideband: [x, y]", hint))
+    counted = Counts(values["observed"], tuple(n or 0 for n in sidebands), corner)
     name = values.get("name") or ""
-    design = Design((values["alpha"],), beta, has_corners=beta is not None)
-    return Channel(name, name, counts, design, place=place)
+    return Channel(name, name, counted, design, place=place)
 
 
-def read_counts(path: Path, alpha: float | None, beta: float | None) -> list[Channel]:
+def read_counts(path: Path, alpha: float | None, beta: float | None, shape: str) -> list[Channel]:
     """One channel per row. A row's own alpha and beta come before the defaults."""
     text = read_text(path)
     delimiter, rows = _rows(text, str(path))
@@ -71,14 +92,15 @@ def read_counts(path: Path, alpha: float | None, beta: float | None) -> list[Cha
             values.setdefault("alpha", alpha)
             if "corner" in values:
                 values.setdefault("beta", beta)
-            channels.append(channel_of(values, place))
+            channels.append(channel_of(values | {"shape": shape}, place))
         except HepulimError as error:
             problems.append(str(error))
     refuse_all(problems)
     *above, last = channels
-    *alphas, total = (channel.design.alphas[0] for channel in channels if channel.design)
+    *alphas, total = (sum(channel.design.alphas) for channel in channels if channel.design)
     if (
         len(above) > 1
+        and total
         and math.isclose(total, sum(alphas))
         and re.match("total|sum", last.name.lower())
     ):
@@ -98,7 +120,10 @@ def _rows(text: str, file: str) -> tuple[str, list[tuple[int, list[str]]]]:
             cells = line.split(delimiter)
             if delimiter == " " and not all(map(_heading, line.split())):
                 continue  # a title may name the columns among other words
-            if {"observed", "sideband"} <= set(map(_heading, cells)):
+            if "observed" in (found := set(map(_heading, cells))) and found & {
+                "sideband",
+                "sideband_x",
+            }:
                 return delimiter, _split("\n".join(lines[start:]), delimiter, start, file)
     raise HepulimError(f"{file}: found no header row with the columns observed and sideband")
 
@@ -127,7 +152,14 @@ def _columns(header: list[str], place: Place) -> list[str | None]:
         if column and columns.count(column) > 1:
             raise HepulimError(place.says(f"two columns hold {column}"))
         # Other columns are the user's own business, unless one looks like a misspelt one of ours.
-        meant = nearest(cell, (name for name in _READERS if name not in (*columns, "name")))
+        meant = nearest(
+            cell,
+            (
+                name
+                for name in _READERS
+                if name not in (*columns, "name", "sideband_x", "sideband_y")
+            ),
+        )
         if not column and meant and meant[0] == cell[0].lower():
             raise HepulimError(
                 place.says(f"unknown column {quoted(cell)}. {suggestion(cell, [meant])}")

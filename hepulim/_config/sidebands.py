@@ -1,6 +1,7 @@
 """A channel's keys on its control regions, as a `Design` that some kind of background can use."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from hepulim._config.analysis import Counts, Sample
 from hepulim._config.schema import model
@@ -43,4 +44,10 @@ def design_of(
         parameter=parameter,
     )
     kind = kind_of(design)
+    if kind.rests_on_geometry and (names := [axis.name for axis in design.axes if axis.is_open]):
+        message = (
+            f"a window of {names[0]} is open, so its size gives no scale. Close it, or use "
+            "background_shape: abcd, or alpha from simulation."
+        )
+        return replace(design, regions=None), [Lack("regions", message)]
     return kind.completed(design), [*lacks, *kind.lacks(design)]

@@ -27,7 +27,7 @@ def fill(
     incidents = Counter[str]()
     if grid.is_blind and found.may_share_events and selection.choice is None:
         incidents["unchosen_candidate"] = 1
-    if any(np.isnan(values.sum()) for values in found.coordinates):
+    if any(np.isnan(values).any() for values in found.coordinates):
         nowhere = np.logical_or.reduce([np.isnan(values) for values in found.coordinates])
         incidents["nan_variable"] = int(nowhere.sum())
     counts = np.bincount(cells, minlength=grid.size).astype(np.float64)

@@ -7,19 +7,19 @@ from hepulim._base.cautions import Caution
 from hepulim._config.analysis import Channel, Sample, SimulatedBackground
 from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.backgrounds.controls import Extrapolation
+from hepulim._stats.backgrounds.goodness import THREE_SIGMA
 from hepulim._stats.prediction import Compatibility
 
 if TYPE_CHECKING:
     from hepulim._events.tallying.census import Census
 
-_THREE_SIGMA = 0.00135
 _NOTABLE_LEAK = 0.02
 _NOTABLE_DOUBLE_COUNT = 0.05
 
 
 def count_warnings(background: Background, compatibility: Compatibility | None) -> list[Caution]:
     warnings = [caution for part in background.parts for caution in part.cautions()]
-    if compatibility and compatibility.p_value < _THREE_SIGMA:
+    if compatibility and compatibility.p_value < THREE_SIGMA:
         warnings.append(
             Caution(
                 "excess",
@@ -27,7 +27,7 @@ def count_warnings(background: Background, compatibility: Compatibility | None) 
                 "upper limit alone would hide it: check the background, and consider an interval.",
             )
         )
-    if compatibility and compatibility.deficit_p_value < _THREE_SIGMA:
+    if compatibility and compatibility.deficit_p_value < THREE_SIGMA:
         warnings.append(
             Caution(
                 "deficit",
@@ -42,7 +42,7 @@ def count_warnings(background: Background, compatibility: Compatibility | None) 
 def combination_warnings(no_signal: float, common_rate: float) -> list[Caution]:
     """From the p-values of these two hypotheses."""
     warnings = []
-    if common_rate < _THREE_SIGMA:
+    if common_rate < THREE_SIGMA:
         warnings.append(
             Caution(
                 "channels_disagree",
@@ -50,7 +50,7 @@ def combination_warnings(no_signal: float, common_rate: float) -> list[Caution]:
                 "misleads. Check their backgrounds and factors, and quote them separately.",
             )
         )
-    if no_signal < _THREE_SIGMA:
+    if no_signal < THREE_SIGMA:
         warnings.append(
             Caution(
                 "excess",
@@ -65,9 +65,9 @@ def sample_warnings(
     channel: Channel, sidebands: Extrapolation | None, censuses: "Mapping[Sample, Census]"
 ) -> list[Caution]:
     """Those of counting each sample, and those of how it fills the control regions."""
-    warnings = []
+    warnings: list[Caution] = []
     if isinstance(data := channel.events, Sample):
-        warnings += [*censuses[data].warnings, *_empty_sidebands(data, censuses[data])]
+        warnings += censuses[data].warnings
     for background in channel.backgrounds:
         if isinstance(background, SimulatedBackground) and isinstance(background.events, Sample):
             census = censuses[background.events]
@@ -94,25 +94,6 @@ def sample_warnings(
                         "Signal leaks into the control regions: it would shift the background "
                         f"estimate by {echo / signal:+.1%} of the signal yield, and the method "
                         "assumes none. Move the sidebands further out, or widen the signal window.",
-                    )
-                )
-    return warnings
-
-
-def _empty_sidebands(sample: Sample, census: "Census") -> list[Caution]:
-    """Those that are empty although the axis's other windows make that very unlikely."""
-    regions, warnings = sample.regions, []
-    for index, axis in enumerate(regions.axes):
-        counts = [n or 0 for n in regions.select(census.boxes, "sideband", index)]
-        width = sum(high - low for low, high in axis.sidebands)
-        for (low, high), count in zip(axis.sidebands, counts, strict=True):
-            if not count and (1 - (high - low) / width) ** sum(counts) < _THREE_SIGMA:
-                warnings.append(
-                    Caution(
-                        "empty_sideband",
-                        f"The sideband [{low:g}, {high:g}) of {axis.name} is empty, while "
-                        f"the others hold {sum(counts):,} events. If a cut or the ntuple's range "
-                        "excludes it, alpha is wrong: move the window.",
                     )
                 )
     return warnings

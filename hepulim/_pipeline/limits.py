@@ -11,7 +11,7 @@ from hepulim._base.progress import Progress
 from hepulim._config.analysis import Analysis, Channel, Sample
 from hepulim._pipeline.assumptions import count_warnings, sample_warnings
 from hepulim._pipeline.measurement import Measurement
-from hepulim._results import Band, ChannelResult, Events, Histogram, Limit, Workspace
+from hepulim._results import Band, ChannelResult, Events, Histogram, Limit, Model, Workspace
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Interval
 from hepulim._stats.posterior import Distribution, quantile
@@ -65,6 +65,7 @@ def channel_result(
         significance=compatibility.significance if compatibility else None,
         limits=limits,
         cautions=weighed(warnings, channel.accept),
+        model=_model(measured),
         backgrounds=measured.backgrounds,
         factors=measured.factors,
         events=_events(channel, censuses),
@@ -170,6 +171,12 @@ class _Solver:
         lowest = max(self._posterior.mean - 4 * self._posterior.spread, 0.0)
         signals = np.linspace(lowest, highest + 0.4 * (highest - lowest), _CURVE_POINTS).tolist()
         return tuple((signal, float(self._posterior.at(signal)[0])) for signal in signals)
+
+
+def _model(measured: Measurement) -> Model | None:
+    if not (own := measured.sidebands):
+        return None
+    return Model(own.shape, own.description(own.design))
 
 
 def _one_or_per_axis(values: tuple[_T, ...]) -> _T | tuple[_T, ...] | None:

@@ -42,6 +42,7 @@ def channel_data(channel: ChannelResult) -> dict[str, Any]:
         "beta": channel.beta,
         "background": float(channel.background),
         "background_error": channel.background_error,
+        "background_shape": channel.model.shape if channel.model else None,
         "p_value": channel.p_value,
         "significance": None if significance == math.inf else significance,
         "limits": [_limit(limit) for limit in channel.limits],

@@ -53,6 +53,14 @@ def _exact(text: str) -> Fraction:
     return Fraction(match[1]) / divisor
 
 
+def edge(value: object) -> float:
+    """A window's edge, which may be infinite."""
+    infinite = re.fullmatch(r"([-−+]?)(?:\.?inf|infinity|∞)", str(value).strip().lower())
+    if not infinite:
+        return number(value)
+    return math.inf if infinite[1] in ("", "+") else -math.inf
+
+
 def positive(value: object) -> float:
     if (result := number(value)) <= 0:
         raise HepulimError(f"must be greater than 0, not {quoted(value)}")

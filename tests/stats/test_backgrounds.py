@@ -6,7 +6,11 @@ from support import reference, write_tree
 
 import hepulim
 
-CASES = [c for c in reference("backgrounds.jsonl") if "regions" in c["config"]]
+CASES = [
+    c
+    for c in reference("backgrounds.jsonl")
+    if not {"alpha", "signal_leakage"} & c["config"].keys()
+]
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -1,9 +1,10 @@
 """The kinds of value in a config. Each checks its input and gives plain, JSON-ready data."""
 
+import math
 import re
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
 from hepulim._base.errors import HepulimError, one_of, quoted
 from hepulim._expressions.parser import parse
@@ -65,10 +66,14 @@ def _window(value: object) -> list[float]:
         raise HepulimError(
             "a window is two numbers, as in [1.7, 1.8], and several are [[1, 2], [4, 5]]"
         )
-    low, high = map(numbers.number, value)
+    low, high = map(numbers.edge, value)
     if low >= high:
         raise HepulimError(f"a window is [low, high), but {low:g} is not below {high:g}")
     return [low, high]
+
+
+def _as_json(window: list[float]) -> list[float | str]:
+    return [edge if math.isfinite(edge) else str(edge) for edge in window]
 
 
 def _windows(value: object) -> object:
@@ -100,7 +105,12 @@ def _candidates(value: object) -> str | dict[str, str]:
     return str(value)
 
 
-_WINDOW = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+_WINDOW = {
+    "type": "array",
+    "items": {"anyOf": [_NUMBER, {"pattern": "inf"}]},
+    "minItems": 2,
+    "maxItems": 2,
+}
 _RANKED = {
     "type": "object",
     "properties": {"lowest": _SCALAR, "highest": _SCALAR},
@@ -125,7 +135,9 @@ NonNegative = Annotated[float, BeforeValidator(numbers.non_negative), WithJsonSc
 Level = Annotated[float, BeforeValidator(numbers.confidence_level), WithJsonSchema(_NUMBER)]
 Relative = Annotated[float, BeforeValidator(_relative), WithJsonSchema(_NUMBER)]
 Uncertainty = Annotated[float | str, BeforeValidator(_uncertainty), WithJsonSchema(_NUMBER)]
-Window = Annotated[list[float], BeforeValidator(_window), WithJsonSchema(_WINDOW)]
+Window = Annotated[
+    list[float], BeforeValidator(_window), PlainSerializer(_as_json), WithJsonSchema(_WINDOW)
+]
 Windows = Annotated[list[Window], Field(max_length=20), BeforeValidator(_windows), _OrJustOne()]
 Candidates = Annotated[
     str | dict[str, str],

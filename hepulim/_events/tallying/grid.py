@@ -34,7 +34,8 @@ class Grid:
         cells: Array = np.zeros(len(coordinates[0]), np.uint8 if self.size < 256 else np.uint16)
         for edges, values in zip(self._edges, coordinates, strict=True):
             cells *= len(edges) + 1
-            for edge in edges:  # for a few edges, several times faster than a binary search
+            # For a few edges this is several times faster than a binary search.
+            for edge in (edge for edge in edges if edge < math.inf):
                 cells += (values >= edge).view(np.uint8)
         return cells
 

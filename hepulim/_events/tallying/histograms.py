@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hepulim._base.geometry import Regions, as_written
+from hepulim._base.geometry import Axis, Regions, as_written
 from hepulim._expressions.columns import Array
 
 MAX_POINTS = 2000
@@ -40,12 +40,21 @@ class Distribution:
 
 
 def distribution_of(regions: Regions, coordinates: list[Array]) -> Distribution:
-    edges = tuple(_bin_edges(tuple(axis.edges), bool(axis.sidebands)) for axis in regions.axes)
+    edges = tuple(_bin_edges(tuple(a.drawn_edges), bool(a.sidebands)) for a in regions.axes)
+    coordinates = list(map(_with_overflow, regions.axes, edges, coordinates))
     spans = zip(edges, coordinates, strict=True)
     inside = np.logical_and.reduce([(each[0] <= x) & (x < each[-1]) for each, x in spans])
     points = np.column_stack([values[inside] for values in coordinates])
     counts = np.histogramdd(points, edges)[0].astype(np.int64)
     return Distribution(edges, counts, points if len(points) <= MAX_POINTS else None)
+
+
+def _with_overflow(axis: Axis, edges: Array, values: Array) -> Array:
+    """Where a window is open, what lies beyond the last bin is drawn in it."""
+    if not axis.is_open:
+        return values
+    low = edges[:2].mean() if math.isinf(axis.edges[0]) else -math.inf
+    return np.clip(values, low, edges[-2:].mean() if math.isinf(axis.edges[-1]) else math.inf)
 
 
 @functools.lru_cache  # exact arithmetic is too slow to repeat for every slice

@@ -31,7 +31,8 @@ def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tu
             extents = (f"{low:.10g} <= {a.name} < {high:.10g}" for a, (low, high) in spans)
             lines.append((box.kind, ",  ".join(extents)))
     if design := channel.design:
-        lines.append(("alpha", ", ".join(map(ratio, design.alphas))))
+        lines.append(("shape", design.shape))
+        lines += [("alpha", ", ".join(map(ratio, design.alphas)))] if design.alphas else []
         lines += [("beta", ratio(design.beta))] if design.beta else []
     for background in channel.backgrounds:
         events = background.events if isinstance(background, SimulatedBackground) else None

@@ -8,6 +8,7 @@ from hepulim._report.tables.catalogue import (
     cutflow_table,
     factors_table,
     limits_table,
+    model_note,
     two_sided_note,
 )
 from hepulim._report.tables.columns import (
@@ -113,6 +114,7 @@ def _notes(findings: Findings) -> list[str]:
             notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
     if findings.combined and (how := findings.combined.expected_method) in ("grouped", "sampled"):
         notes.append(f"The combined expected band is approximate: its outcomes are {how}.")
+    notes += filter(None, [plain(model_note(findings))])
     if has_uncertain_factors(findings):
         notes.append("Only rates include the factors' uncertainties; limits in events do not.")
     if style.blind:

@@ -24,6 +24,8 @@ def catalogue(findings: Findings) -> list[Entry]:
         channel = findings.channels[name]
         if channel.events and channel.events.histogram:
             caption = f"{channel.label}: the selected events and the regions."
+            if any(axis.is_open for axis in channel.events.regions.axes):
+                caption += " Events of an open window beyond the frame are drawn at its edge."
             entries.append(Entry("distribution", f"distribution_{slug}", caption, channel))
         if channel.curve:
             caption = (

@@ -1,6 +1,7 @@
 """The selected events, with the regions and their counts."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
+from hepulim._base.geometry import Window
 from hepulim._report.figures.canvas import BLUE, GREY, RED, canvas, legend, name_axes
 from hepulim._results import ChannelResult, Events, Histogram
 
@@ -42,6 +44,12 @@ def draw(channel: ChannelResult) -> Figure:
     return figure
 
 
+def _framed(windows: Sequence[Window], histogram: Histogram) -> tuple[Window, ...]:
+    """An open window ends at the frame."""
+    pairs = zip(windows, histogram.edges, strict=True)
+    return tuple((max(low, edges[0]), min(high, edges[-1])) for (low, high), edges in pairs)
+
+
 def _per_bin(label: str, width: float) -> str:
     """With the unit that the label ends in, if it has one in brackets."""
     unit = re.search(r" \[([^\[\]$]+)\]$", label)
@@ -52,7 +60,7 @@ def _spectrum(axes: Axes, events: Events, histogram: Histogram) -> None:
     edges, counts, (low, high) = histogram.edges[0], histogram.counts, histogram.interval
     visible = np.ones(len(counts), np.bool_)
     for box, count in zip(events.regions.boxes, events.boxes, strict=True):
-        ((start, stop),) = box.windows
+        ((start, stop),) = _framed(box.windows, histogram)
         hatch = "///" if count is None else None
         axes.axvspan(
             start, stop, facecolor=_FILLS[box.kind], hatch=hatch, zorder=0, **_STYLES[box.kind]
@@ -104,7 +112,7 @@ def _plane(figure: Figure, axes: Axes, events: Events, histogram: Histogram) -> 
             label="Data",
         )
     for box, count in zip(events.regions.boxes, events.boxes, strict=True):
-        (left, right), (bottom, top) = box.windows
+        (left, right), (bottom, top) = windows = _framed(box.windows, histogram)
         face: dict[str, Any] = (
             {"facecolor": "white", "hatch": "///"} if count is None else {"fill": False}
         )
@@ -114,7 +122,7 @@ def _plane(figure: Figure, axes: Axes, events: Events, histogram: Histogram) -> 
         if histogram.points is None and count is not None:
             patch.set_path_effects([withStroke(linewidth=3.2, foreground="white")])
         axes.add_patch(patch).set_zorder(3 if box.kind == "signal" else 2)
-        is_right, is_top = _emptiest_corner(box.windows, histogram.points)
+        is_right, is_top = _emptiest_corner(windows, histogram.points)
         axes.annotate(
             _count(count),
             (right if is_right else left, top if is_top else bottom),

@@ -5,9 +5,9 @@ from typing import Any
 
 import yaml
 
-from hepulim._report.tables.catalogue import two_sided_note
+from hepulim._report.tables.catalogue import model_note, two_sided_note
 from hepulim._report.tables.columns import entries
-from hepulim._results import Band, Findings
+from hepulim._results import Band, ChannelResult, Findings
 from hepulim._stats.methods import METHODS
 from hepulim._text.labels import as_typed, plain
 from hepulim._text.numbers import percent
@@ -21,8 +21,9 @@ def render(findings: Findings) -> dict[str, str]:
         "Upper limits by the method of Gan, Lee and Kass, Nucl. Instrum. Meth. A 412 (1998) 475, "
         f"and those expected without signal. {two_sided_note(style.methods)}"
     )
+    yields = f"Events in each region, and the background estimate. {model_note(findings)}"
     tables = {
-        "yields": ("Events in each region, and the background estimate.", _yields(findings)),
+        "yields": (as_typed(yields).strip(), _yields(findings)),
         "limits": (limits.strip(), _limits(findings)),
     }
     submission: list[dict[str, Any]] = [{"comment": as_typed(style.title or "Upper limits")}]
@@ -90,10 +91,18 @@ def _yields(findings: Findings) -> dict[str, Any]:
     variables = [
         _variable("Observed events", [_value(c.observed) for c in channels]),
         _variable("Sideband events", [_value(c.sideband) for c in channels]),
+        *(
+            _variable(f"Sideband events along {axis}", [_value(_along(c, i)) for c in channels])
+            for i, axis in enumerate("xy")
+        ),
         _variable("Corner-band events", [_value(c.corner) for c in channels]),
         _variable("Background", [_value(c.background, c.background_error) for c in channels]),
     ]
     return _table([channel.label for channel in channels], variables)
+
+
+def _along(channel: ChannelResult, axis: int) -> int | None:
+    return channel.sideband[axis] if isinstance(channel.sideband, tuple) else None
 
 
 def _limits(findings: Findings) -> dict[str, Any]:

@@ -90,7 +90,23 @@ def _limits_caption(findings: Findings, shown: set[str]) -> str:
         sentences.append(
             f"Only the limits on {style.rate_label} include normalisation uncertainties."
         )
-    return " ".join(filter(None, [*sentences, two_sided_note(shown)]))
+    return " ".join(filter(None, [*sentences, model_note(findings), two_sided_note(shown)]))
+
+
+def model_note(findings: Findings) -> str:
+    """Which model of the background was used, unless all channels have the paper's."""
+    users: dict[str, list[str]] = {}
+    for channel in findings.channels.values():
+        if channel.model:
+            users.setdefault(channel.model.description, []).append(channel.label)
+    if not any(users):
+        return ""
+    if [len(labels) for labels in users.values()] == [len(findings.channels)]:
+        return f"The background {next(iter(users))}."
+    return " ".join(
+        f"For {', '.join(labels)}, the background {text or 'is linear'}."
+        for text, labels in users.items()
+    )
 
 
 def two_sided_note(methods: Iterable[str]) -> str:
@@ -164,6 +180,7 @@ def regions_table(findings: Findings) -> Table | None:
     shared = labels if len(labels) <= 2 else []
     blocks = [(channel.label, region_rows(channel, shared)) for channel in channels]
     caption = "The regions, their events, and their scales to the signal region."
+    caption = f"{caption} {model_note(findings)}".strip()
     extents = shared or ["Extent"]
     headings = ["Region", *extents, "Events", "Scale"]
     return _companion(findings, "regions", caption, headings, blocks, ["Region", *extents])

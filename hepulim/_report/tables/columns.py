@@ -17,8 +17,8 @@ def per_axis(value: Any, show: Callable[[Any], str], joint: str) -> str:
     return joint.join(map(show, value)) if isinstance(value, tuple) else show(value)
 
 
-def count_cell(value: int | tuple[int, ...] | None) -> Cell:
-    return Number(str(value)) if isinstance(value, int) else per_axis(value, str, " + ")
+def count_cell(value: int | tuple[int, ...] | None, joint: str = " + ") -> Cell:
+    return Number(str(value)) if isinstance(value, int) else per_axis(value, str, joint)
 
 
 def efficiency_of(channel: ChannelResult) -> Quantity | None:
@@ -46,7 +46,7 @@ def _significance(channel: ChannelResult) -> Cell:
 
 CHANNEL_COLUMNS: dict[str, tuple[str, Callable[[ChannelResult], Cell]]] = {
     "observed": (r"$N_\mathrm{ob}$", lambda c: count_cell(c.observed)),
-    "sideband": (r"$N_\mathrm{sb}$", lambda c: count_cell(c.sideband)),
+    "sideband": (r"$N_\mathrm{sb}$", lambda c: count_cell(c.sideband, " + " if c.alpha else ", ")),
     "corner": (r"$N_\mathrm{cb}$", lambda c: count_cell(c.corner)),
     "alpha": (r"$\alpha$", lambda c: per_axis(c.alpha, rounding.ratio, ", ")),
     "beta": (r"$\beta$", lambda c: per_axis(c.beta, rounding.ratio, ", ")),

@@ -22,8 +22,8 @@ def region_rows(channel: ChannelResult, headings: list[str]) -> list[list[Cell]]
             return ["; ".join(f"{label}: {span}" for label, span in spans)]
         return ["; ".join(span for label, span in spans if label == each) for each in headings]
 
-    def scale(symbol: str, value: float) -> str:
-        return f"${symbol} = {rounding.ratio(value)}$"
+    def scale(symbol: str, value: float | None) -> str:
+        return f"${symbol} = {rounding.ratio(value)}$" if value else ""
 
     signal = [[axis.signal] for axis in axes]
     rows: list[list[Cell]] = [["Signal", *extent(*signal), count_cell(channel.observed), ""]]
@@ -34,12 +34,12 @@ def region_rows(channel: ChannelResult, headings: list[str]) -> list[list[Cell]]
         for i in regions.banded:
             count = sum(n or 0 for n in regions.select(channel.events.boxes, "sideband", i))
             where = extent(*signal[:i], axes[i].sidebands, *signal[i + 1 :])
-            rows.append(["Sidebands", *where, count_cell(count), scale(symbols[i], alphas[i] or 0)])
+            rows.append(["Sidebands", *where, count_cell(count), scale(symbols[i], alphas[i])])
     elif channel.sideband is not None:
         counts = channel.sideband if isinstance(channel.sideband, tuple) else (channel.sideband,)
         for count, symbol, alpha in zip(counts, symbols, alphas, strict=False):
-            rows.append(["Sidebands", *extent(), count_cell(count), scale(symbol, alpha or 0)])
-    if channel.beta:
+            rows.append(["Sidebands", *extent(), count_cell(count), scale(symbol, alpha)])
+    if channel.corner is not None:
         where = extent(*(axis.corners for axis in axes))
         rows.append(["Corners", *where, count_cell(channel.corner), scale(r"\beta", channel.beta)])
     return rows
@@ -49,4 +49,5 @@ def _windows(axis: "Axis", windows: Sequence[tuple[float, float]]) -> str:
     """With as many decimals as the axis's most precise edge."""
     decimals = max(len(f"{edge:.10g}".partition(".")[2]) for edge in axis.edges)
     form = ".10g" if any("e" in f"{edge:.10g}" for edge in axis.edges) else f".{decimals}f"
-    return ", ".join(f"$[{low:{form}}, {high:{form}})$" for low, high in windows)
+    text = ", ".join(f"$[{low:{form}}, {high:{form}})$" for low, high in windows)
+    return text.replace("[-inf", "(-inf").replace("inf", r"\infty")

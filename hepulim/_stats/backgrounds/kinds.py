@@ -1,5 +1,6 @@
 """The table of ways to extrapolate from control regions. A new one is a file, and a line here."""
 
+from hepulim._stats.backgrounds.abcd import Abcd
 from hepulim._stats.backgrounds.argus import Argus
 from hepulim._stats.backgrounds.controls import Design, Extrapolation
 from hepulim._stats.backgrounds.exponential import Exponential
@@ -13,6 +14,7 @@ _KINDS: tuple[type[Extrapolation], ...] = (
     Exponential,
     Power,
     Argus,
+    Abcd,
 )
 
 SHAPES = {kind.shape: kind.parameter for kind in _KINDS}

@@ -10,8 +10,9 @@ import numpy as np
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._base.geometry import as_written
-from hepulim._base.profiles import Profile
+from hepulim._base.profiles import Profile, Slicing
 from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack
+from hepulim._stats.backgrounds.goodness import THREE_SIGMA
 from hepulim._stats.fitting.profile import Control, Likelihood
 from hepulim._stats.numerics.mixtures import (
     GammaMixture,
@@ -78,6 +79,10 @@ class Linear(Extrapolation):
         return cautions
 
     @classmethod
+    def slicings(cls, design: Design) -> tuple[Slicing, ...]:
+        return design.equal_slices(np.positive)
+
+    @classmethod
     def measured(
         cls, design: Design, counts: tuple[int, ...], corner: int, profiles: tuple[Profile, ...]
     ) -> "Linear":
@@ -132,11 +137,27 @@ class Linear(Extrapolation):
         return bool(self.beta) and min(self.estimate, room) <= _BOUNDARY_SIGMAS * self.variance**0.5
 
     def cautions(self) -> list[Caution]:
-        if self.estimate >= -1e-12:
-            return []
-        text = (
-            f"The sideband estimate is negative ({self.estimate:.3g}), as the corners outweigh the "
-            "sidebands. λ allows only backgrounds of zero or more, and λ₀ takes zero. If this is "
-            "more than a fluctuation, check the corner bands."
-        )
-        return [Caution("negative_estimate", text)]
+        return [*self._empty_sidebands(), *self._negative_estimate()]
+
+    def _empty_sidebands(self) -> Iterator[Caution]:
+        """Those that are empty although the axis's other windows make that very unlikely."""
+        for axis, profile in zip(self.design.axes, self.profiles, strict=True):
+            counts = profile.counts[0].reshape(len(axis.sidebands), -1).sum(axis=1).tolist()
+            width = sum(high - low for low, high in axis.sidebands)
+            for (low, high), count in zip(sorted(axis.sidebands), counts, strict=True):
+                if not count and (1 - (high - low) / width) ** sum(counts) < THREE_SIGMA:
+                    text = (
+                        f"The sideband [{low:g}, {high:g}) of {axis.name} is empty, while the "
+                        f"others hold {sum(counts):,} events. If a cut or the ntuple's range "
+                        "excludes it, alpha is wrong: move the window."
+                    )
+                    yield Caution("empty_sideband", text)
+
+    def _negative_estimate(self) -> Iterator[Caution]:
+        if self.estimate < -1e-12:
+            text = (
+                f"The sideband estimate is negative ({self.estimate:.3g}), as the corners outweigh "
+                "the sidebands. λ allows only backgrounds of zero or more, and λ₀ takes zero. If "
+                "this is more than a fluctuation, check the corner bands."
+            )
+            yield Caution("negative_estimate", text)

@@ -26,6 +26,8 @@ class NetworkWorkspace:
     def document(self) -> dict[str, Any]:
         profile = self._profile
         start = self.values(profile, profile.best_signal)
+        # Its numerical gradients fail where a mean starts at zero.
+        start |= {name: max(start[name], 0.1) for name in profile.network.starts}
         highest = dict.fromkeys(start, 100.0)
         highest[self._names[SIGNAL]] = (2 * profile.best_signal + 100 * profile.spread) / self.unit
         settings = [
