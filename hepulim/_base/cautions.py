@@ -36,6 +36,7 @@ Code = Literal[
     "empty_sideband",
     "negative_estimate",
     "empty_denominator",
+    "curved_background",
     "shape_misfit",
     "signal_in_controls",
     "counted_twice",

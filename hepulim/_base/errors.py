@@ -1,7 +1,8 @@
 """The errors that users see, and the pieces their messages share."""
 
+import contextlib
 import difflib
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 _MOST_PROBLEMS_SHOWN = 30
@@ -38,6 +39,14 @@ class Place:
         located = _Located(": ".join(part for part in (where, self.key, message) if part))
         located.line = self.line or 0
         return located
+
+    @contextlib.contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put this place in front of any refusal from within."""
+        try:
+            yield
+        except HepulimError as error:
+            raise HepulimError(self.says(str(error))) from None
 
 
 def refuse_all(problems: Iterable[str]) -> None:

@@ -27,6 +27,9 @@ class Interval:
     error: float | None = None
     """The statistical error of `upper`, where it comes from toys."""
 
+    def over(self, unit: float) -> "Interval":
+        return Interval(self.upper / unit, self.lower / unit, self.error and self.error / unit)
+
 
 def lognormal_width(*relative_uncertainties: float) -> float:
     """√Σ ln²(1 + u): the width of the logarithm of a product of factors; 0 for none."""

@@ -64,6 +64,10 @@ class Prediction:
         """log Σ w_k Pois(N - k; signal); log w_N at zero signal."""
         return log_likelihood(self._trusted_weights(observed), signals)
 
+    def log_ceiling(self, observed: int) -> float:
+        """No signal has a larger likelihood."""
+        return float(log_total(self.log_weights(observed)))
+
     def _trusted_weights(self, observed: int) -> Floats:
         logs = self.log_weights(observed)
         depth = min((part.trusted_depth for part in self.background.parts), default=math.inf)
@@ -93,6 +97,14 @@ class Prediction:
             if not tail[-1] + math.log(beyond) > total - 18 or observed + beyond >= MAX_EVENTS:
                 return total
             beyond *= 4
+
+
+def prediction_of(background: Background) -> Prediction:
+    if not any(part.leaks for part in background.parts):
+        return Prediction(background)
+    from hepulim._stats.leakage import LeakyPrediction  # late, as it imports scipy.interpolate
+
+    return LeakyPrediction(background)
 
 
 def log_likelihood(log_weights: Floats, signals: Floats) -> Floats:

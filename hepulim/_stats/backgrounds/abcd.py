@@ -51,14 +51,7 @@ class Abcd(Ratio):
         return x * y / c * (sidebands[0] / x + sidebands[1] / y - corner / c)
 
     def cautions(self) -> list[Caution]:
-        cautions = []
-        if not self.corner:
-            text = (
-                "The corner bands are empty, so N_x N_y / N_cb has no value, and the estimate is "
-                f"its posterior median, {self.estimate:.3g}. λ allows for that; the methods that "
-                "use only the estimate do not. Widen the sidebands."
-            )
-            cautions.append(Caution("empty_denominator", text))
+        cautions = self.empty_denominator("corner bands", "Widen the sidebands.")
         axes = self.design.axes
         p_values = [independence(profile.counts) for profile in self.profiles]
         if min(p_values, default=1) < THREE_SIGMA:

@@ -50,6 +50,20 @@ class Part(abc.ABC):
         return closed.network(suffix)
 
     @property
+    def leaks(self) -> tuple[tuple[float, float], ...]:
+        """Where signal enters its control regions: each one's count and share of the signal."""
+        return ()
+
+    @property
+    def signal_echo(self) -> float:
+        """How far each signal event in the signal region moves the estimate."""
+        return 0.0
+
+    def leaky_log_weights(self, top: int, signal: float) -> Floats:
+        """log w_k, times the probability of the control counts at this signal."""
+        return self.log_weights(top)
+
+    @property
     def trusted_depth(self) -> float:
         """Weights are right down to exp(-this)."""
         return math.inf
@@ -110,9 +124,18 @@ class Background:
         top = math.ceil(max(usual, sum(part.reach(share) for part in self.parts)) + 20)
         return top + math.ceil(6 * math.sqrt(top))
 
-    def log_weights(self, top: int) -> Floats:
+    @property
+    def net_signal(self) -> float:
+        """The excess over the estimate that each signal event makes; 1 without leakage."""
+        return 1 - sum(part.signal_echo for part in self.parts)
+
+    def log_weights(self, top: int, signal: float | None = None) -> Floats:
         """The convolution of the parts' weights. Without any background, w_0 = 1."""
-        tables = [part.log_weights(top) for part in self.parts if not part.is_exact]
+        tables = [
+            part.log_weights(top) if signal is None else part.leaky_log_weights(top, signal)
+            for part in self.parts
+            if not part.is_exact
+        ]
         exact = sum(part.estimate for part in self.parts if part.is_exact)
         if exact > 0 or not tables:
             tables.append(log_poisson(np.arange(top + 1), exact))

@@ -3,7 +3,7 @@
 import abc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -11,8 +11,17 @@ from hepulim._base.cautions import Caution
 from hepulim._base.geometry import Axis, Regions, Window
 from hepulim._base.profiles import Profile, Slicing
 from hepulim._stats.backgrounds.base import Part, Treatment
+from hepulim._stats.backgrounds.simulated import Simulated
 
 SLICES = 32
+
+
+class Leakage(NamedTuple):
+    """Signal events in the control regions, for each one in the signal region."""
+
+    sidebands: tuple[float, ...]
+    """For all, or one per axis."""
+    corner: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,11 @@ class Design:
     shape: str = "linear"
     parameter: float | None = None
     """Of the shape, such as an end point."""
+    simulation: tuple[Simulated, Simulated] | Literal["counted"] | None = None
+    """A simulated background in the signal region and in the sidebands, which give alpha."""
+    leakage: Leakage | Literal["counted"] | None = None
+    is_geometric: bool = False
+    """Whether the scales are those of the windows' sizes."""
 
     @property
     def axes(self) -> list[Axis]:
@@ -48,9 +62,19 @@ class Design:
 
     def idle_scales(self) -> Iterator["Lack"]:
         """For the kinds that find their own scale."""
-        given = {"alpha": self.alphas, "beta": self.beta, "sideband_weights": self.weighting}
+        given = {
+            "alpha": self.alphas or self.simulation,
+            "beta": self.beta,
+            "sideband_weights": self.weighting,
+        }
         for key in (key for key, value in given.items() if value):
             yield Lack(key, f"the shape {self.shape} sets the scale itself. Remove {key}.")
+
+
+def split_leakage_problem(leakage: Leakage | None) -> str | None:
+    """For the kinds that keep the axes' sidebands apart."""
+    is_pooled = leakage and any(leakage.sidebands) and len(leakage.sidebands) < 2
+    return "give the share in each axis's sidebands, as sideband: [x, y]" if is_pooled else None
 
 
 def equal_edges(window: Window) -> tuple[float, ...]:
@@ -122,6 +146,38 @@ class Extrapolation(Part):
     def alphas(self) -> tuple[float, ...]:
         """The scales of the sidebands, as the outputs give them."""
         return self.design.alphas
+
+    @classmethod
+    def leakage_problem(cls, design: Design, leakage: Leakage | None) -> str | None:
+        """Why it cannot take this leakage; None stands for one that is still to be counted."""
+        return (
+            f"this does not work with the shape {cls.shape}, since leaking signal would also pull "
+            "the slope. Move the sidebands clear of the signal."
+        )
+
+    @property
+    def leakage(self) -> Leakage | None:
+        """With one share for each sideband count."""
+        given = self.design.leakage
+        if not isinstance(given, Leakage) or not (any(given.sidebands) or given.corner):
+            return None
+        if len(given.sidebands) == len(self.counts):
+            return given
+        return Leakage((sum(given.sidebands) / len(self.counts),) * len(self.counts), given.corner)
+
+    @property
+    def leaks(self) -> tuple[tuple[float, float], ...]:
+        if not (own := self.leakage):
+            return ()
+        return tuple(zip((*self.counts, self.corner), (*own.sidebands, own.corner), strict=True))
+
+    @property
+    def signal_echo(self) -> float:
+        return self.echo(*self.leakage) if self.leakage else 0.0
+
+    def rival(self) -> "Extrapolation | None":
+        """Another model, which the control regions prefer by enough to matter."""
+        return None
 
     @abc.abstractmethod
     def echo(self, sidebands: Sequence[float], corner: float) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy
 
+from hepulim._base.cautions import Caution
 from hepulim._stats.numerics.series import Floats, Ints
 
 THREE_SIGMA = 0.00135
@@ -35,6 +36,16 @@ def fit_quality(counts: Ints, log_shares: Floats, windows: int) -> float:
     merged = counts.reshape(parts * windows, -1).sum(axis=1)
     logs = np.logaddexp.reduce(log_shares.reshape(parts * windows, -1), axis=1)
     return _p_value(merged, logs + np.log(total), parts * windows - 2)
+
+
+def misfit_caution(model: str, variable: str, p_value: float) -> Caution:
+    size = f"p = {p_value:.2g}" if p_value > 1e-99 else "p < 1e-99"
+    text = (
+        f"{model} does not describe the sidebands of {variable} ({size}), so the estimate may be "
+        "off. Look at the distribution. Move the sidebands closer or clear of any peak, or choose "
+        "another background_shape."
+    )
+    return Caution("shape_misfit", text)
 
 
 def _p_value(counts: Ints, log_expected: Floats, freedom: int) -> float:

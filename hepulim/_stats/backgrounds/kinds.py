@@ -7,8 +7,10 @@ from hepulim._stats.backgrounds.exponential import Exponential
 from hepulim._stats.backgrounds.linear import Linear
 from hepulim._stats.backgrounds.per_axis import PerAxis
 from hepulim._stats.backgrounds.power import Power
+from hepulim._stats.backgrounds.simulated_alpha import SimulatedAlpha
 
 _KINDS: tuple[type[Extrapolation], ...] = (
+    SimulatedAlpha,
     PerAxis,
     Linear,
     Exponential,

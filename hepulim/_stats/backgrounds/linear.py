@@ -1,5 +1,6 @@
 """The paper's background, linear across the regions: αN_sb - βN_cb (its Eqs. 3 to 5)."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -9,11 +10,14 @@ import numpy as np
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
-from hepulim._base.geometry import as_written
+from hepulim._base.geometry import Regions, as_written
 from hepulim._base.profiles import Profile, Slicing
-from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack
-from hepulim._stats.backgrounds.goodness import THREE_SIGMA
+from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack, Leakage
+from hepulim._stats.backgrounds.curvature import Trend, misfits, rival_of
+from hepulim._stats.backgrounds.goodness import THREE_SIGMA, misfit_caution
+from hepulim._stats.fitting.network import Network, leaked
 from hepulim._stats.fitting.profile import Control, Likelihood
+from hepulim._stats.numerics.lattice import TRUSTED_DEPTH, Lattice, background_events
 from hepulim._stats.numerics.mixtures import (
     GammaMixture,
     gamma_weights,
@@ -47,8 +51,15 @@ class Linear(Extrapolation):
         if not (regions := design.regions):
             return design
         return replace(
-            design, alphas=design.alphas or (regions.alpha,), beta=design.beta or regions.beta
+            design,
+            alphas=design.alphas or cls.geometric_alphas(regions),
+            beta=design.beta or regions.beta,
+            is_geometric=not (design.alphas or design.beta),
         )
+
+    @classmethod
+    def geometric_alphas(cls, regions: Regions) -> tuple[float, ...]:
+        return (regions.alpha,)
 
     @classmethod
     def design_cautions(cls, design: Design) -> list[Caution]:
@@ -68,8 +79,8 @@ class Linear(Extrapolation):
                         "or be sure that alpha or extrapolation_uncertainty allows for the slope."
                     )
                     cautions.append(Caution("off_centre", text))
-        alphas = regions.axis_alphas
-        if len(alphas) > len(design.alphas) and not math.isclose(*alphas, rel_tol=1e-3):
+        if _pools_unequal_axes(design):
+            alphas = regions.axis_alphas
             text = (
                 f"The axes have unequal sideband ratios, {alphas[0]:.4g} and {alphas[1]:.4g}, so "
                 "the pooled alpha does not cancel a background that peaks in one variable. Make "
@@ -107,16 +118,49 @@ class Linear(Extrapolation):
 
     def log_weights(self, top: int) -> Floats:
         """NB(k; N_sb + 1 - m, α), where the corners use up m stages. Empty, the mean is α."""
-        uncertainty = self.design.uncertainty
-        if not self.beta and not uncertainty:
+        if not self.beta and not self.design.uncertainty:
             return gamma_weights(self.counts[0] + 1, self.design.alphas[0], top)
+        return self._weights_of(self.mixture(top), top)
+
+    def _weights_of(self, mixture: GammaMixture, top: int) -> Floats:
+        uncertainty = self.design.uncertainty
         if self.beta and uncertainty and max(*self.counts, self.corner) > MAX_SMEARED_2D_COUNT:
             raise HepulimError(
                 "extrapolation_uncertainty in two dimensions is limited to "
                 f"{MAX_SMEARED_2D_COUNT:,} events per control region. Give so large a background "
                 "as {value, uncertainty}."
             )
-        return mixture_weights(self.mixture(top), uncertainty, top, self.corner)
+        return mixture_weights(mixture, uncertainty, top, self.corner)
+
+    @classmethod
+    def leakage_problem(cls, design: Design, leakage: Leakage | None) -> str | None:
+        return None
+
+    @property
+    def trusted_depth(self) -> float:
+        return TRUSTED_DEPTH if self.leakage else math.inf
+
+    def leaky_log_weights(self, top: int, signal: float) -> Floats:
+        """Events that are signal add no stage, and the negative backgrounds' share is lost."""
+        assert self.leakage
+        stages, alpha = (
+            self.leaky_stages([s * signal for s in self.leakage.sidebands]),
+            min(self.alphas),
+        )
+        if self.beta:
+            stages -= background_events(self.corner, self.leakage.corner * signal).stages(
+                1, self.beta / alpha
+            )
+        if stages.last < 1:
+            return np.full(top + 1, -np.inf)
+        mixture = GammaMixture(
+            alpha, max(stages.first, 1), stages.last, lambda n: stages.logs[n - stages.first]
+        )
+        return self._weights_of(mixture, top) + mixture.log_norm
+
+    def leaky_stages(self, signals: list[float]) -> Lattice:
+        """Of the sidebands' mean, at the scale of the smallest alpha."""
+        return background_events(self.counts[0], signals[0]).shifted(1)
 
     def mixture(self, top: int) -> GammaMixture:
         stages, alpha = sum(self.counts) + 1, self.design.alphas[0]
@@ -127,17 +171,39 @@ class Linear(Extrapolation):
             alpha, 1, stages, lambda left: log_negative_binomial(stages - left, *taken)
         )
 
-    def likelihood(self) -> Likelihood:
+    def likelihood(self) -> Likelihood | None:
+        return None if self.leakage else Likelihood((self._control,))
+
+    def network(self, suffix: str) -> Network:
+        network, own = self._control.network(suffix), self.leakage or Leakage(())
+        shares = zip(network.counts, (sum(own.sidebands), own.corner), strict=False)
+        return network + Network(terms=leaked(dict(shares)))
+
+    @property
+    def _control(self) -> Control:
         total, alphas = sum(self.counts), self.design.alphas
         pooled = self.echo(self.counts, 0) / total if total else sum(alphas) / len(alphas)
-        return Likelihood((Control(total, pooled, self.corner, self.beta),))
+        return Control(total, pooled, self.corner, self.beta)
 
     def is_at_boundary(self, room: float) -> bool:
         """Whether it is compatible with zero in 2D, by its estimate or by the observation."""
         return bool(self.beta) and min(self.estimate, room) <= _BOUNDARY_SIGMAS * self.variance**0.5
 
     def cautions(self) -> list[Caution]:
-        return [*self._empty_sidebands(), *self._negative_estimate()]
+        return [*self._empty_sidebands(), *self._negative_estimate(), *self._misfits()]
+
+    @functools.cached_property
+    def trends(self) -> list[Trend]:
+        """Empty where the analyst has set the scales, which then need no straight line."""
+        return list(map(Trend.of, self.design.axes, self.profiles)) * self.design.is_geometric
+
+    def rival(self) -> Extrapolation | None:
+        return rival_of(self, self.trends)
+
+    def _misfits(self) -> Iterator[Caution]:
+        cancels = len(self.trends) == 2 and not _pools_unequal_axes(self.design)
+        for trend in misfits(self.trends, cancels):
+            yield misfit_caution("A straight line", trend.axis.name, trend.line_quality)
 
     def _empty_sidebands(self) -> Iterator[Caution]:
         """Those that are empty although the axis's other windows make that very unlikely."""
@@ -161,3 +227,8 @@ class Linear(Extrapolation):
                 "this is more than a fluctuation, check the corner bands."
             )
             yield Caution("negative_estimate", text)
+
+
+def _pools_unequal_axes(design: Design) -> bool:
+    alphas = design.regions.axis_alphas if design.regions else ()
+    return len(alphas) > len(design.alphas) and not math.isclose(*alphas, rel_tol=1e-3)

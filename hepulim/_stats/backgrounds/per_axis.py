@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from hepulim._base.errors import HepulimError
+from hepulim._base.geometry import Regions
 from hepulim._stats.backgrounds.base import Treatment
-from hepulim._stats.backgrounds.controls import Design, Lack
+from hepulim._stats.backgrounds.controls import Design, Lack, Leakage, split_leakage_problem
 from hepulim._stats.backgrounds.linear import Linear
+from hepulim._stats.numerics.lattice import Lattice, background_events
 from hepulim._stats.numerics.mixtures import (
     MAX_EVENTS,
     GammaMixture,
@@ -38,9 +39,8 @@ class PerAxis(Linear):
         yield from super().lacks(design)
 
     @classmethod
-    def completed(cls, design: Design) -> Design:
-        alphas = design.alphas or (design.regions.axis_alphas if design.regions else ())
-        return super().completed(replace(design, alphas=alphas))
+    def geometric_alphas(cls, regions: Regions) -> tuple[float, ...]:
+        return regions.axis_alphas
 
     def mixture(self, top: int) -> GammaMixture:
         """The axis with the larger alpha adds stages to the other's; the corners take some away."""
@@ -66,6 +66,19 @@ class PerAxis(Linear):
 
         table = tabulate(shares, most - 1, 2 * most + far_tail(*taken))
         return GammaMixture(alpha, 1, most, lambda stages: table[stages - 1])
+
+    @classmethod
+    def leakage_problem(cls, design: Design, leakage: Leakage | None) -> str | None:
+        return split_leakage_problem(leakage)
+
+    def leaky_stages(self, signals: list[float]) -> Lattice:
+        (alpha, *ours), (larger, *theirs) = sorted(
+            zip(self.alphas, self.counts, signals, strict=True)
+        )
+        first, second = (background_events(int(n), signal, 0.5) for n, signal in (ours, theirs))
+        if larger > alpha:
+            second = second.stages(0.5, larger / alpha - 1, keeps_own=True)
+        return (first + second).shifted(1)
 
     def omitted(self, treatment: Treatment) -> list[str]:
         is_lost = treatment == "poisson" and len(set(self.design.alphas)) > 1

@@ -8,9 +8,15 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
+from hepulim._base.cautions import Caution
 from hepulim._stats.backgrounds.base import ONE_SIGMA
-from hepulim._stats.backgrounds.controls import Extrapolation
-from hepulim._stats.fitting.network import SIGNAL_REGION, Network, Term
+from hepulim._stats.backgrounds.controls import (
+    Design,
+    Extrapolation,
+    Leakage,
+    split_leakage_problem,
+)
+from hepulim._stats.fitting.network import SIGNAL_REGION, Network, Term, leaked
 from hepulim._stats.model import lognormal_width
 from hepulim._stats.numerics import lattice
 from hepulim._stats.numerics.mixtures import log_poisson, weighted_quantiles
@@ -53,7 +59,7 @@ class Ratio(Extrapolation):
 
     @property
     def trusted_depth(self) -> float:
-        return math.inf if self._has_closed_form else lattice.TRUSTED_DEPTH
+        return math.inf if self._has_closed_form and not self.leakage else lattice.TRUSTED_DEPTH
 
     @property
     def _has_closed_form(self) -> bool:
@@ -72,6 +78,16 @@ class Ratio(Extrapolation):
         x, y, c = (lattice.log_mean(count, step) for count in self.regions.values())
         return step, x + y - c
 
+    def empty_denominator(self, region: str, advice: str) -> list[Caution]:
+        if list(self.regions.values())[2]:
+            return []
+        text = (
+            f"The {region} are empty, so the estimate is its posterior median, "
+            f"{self.estimate:.3g}. λ allows for its wide spread; the methods that use only the "
+            f"estimate do not. {advice}"
+        )
+        return [Caution("empty_denominator", text)]
+
     def reach(self, share: float) -> float:
         return self._quantiles([share])[0]
 
@@ -88,6 +104,19 @@ class Ratio(Extrapolation):
             return logs
 
         return tabulate(weights, top, top + x + y + c)
+
+    @classmethod
+    def leakage_problem(cls, design: Design, leakage: Leakage | None) -> str | None:
+        return split_leakage_problem(leakage) if design.is_split else None
+
+    @property
+    def _shares(self) -> list[float]:
+        """Of the signal, in X, Y and C."""
+        own = self.leakage or Leakage((0.0,))
+        return [*(*own.sidebands, 0.0)[:2], own.corner]
+
+    def leaky_log_weights(self, top: int, signal: float) -> Floats:
+        return self._integrated(top, [share * signal for share in self._shares])
 
     def _integrated(self, top: int, signals: Sequence[float]) -> Floats:
         """The Poisson weights, averaged over log X + log Y - log C on a common grid."""
@@ -124,4 +153,8 @@ class Ratio(Extrapolation):
             Term(names[2], "background", 1.0, (rate,)),
         )
         starts = {rate: c + 0.5, over_x: (x + 0.5) / (c + 0.5), over_y: (y + 0.5) / (c + 0.5)}
-        return Network(dict(zip(names, (x, y, c), strict=True)), terms, starts)
+        return Network(
+            dict(zip(names, (x, y, c), strict=True)),
+            terms + leaked(dict(zip(names, self._shares, strict=True))),
+            starts,
+        )

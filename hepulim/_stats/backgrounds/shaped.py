@@ -11,9 +11,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from hepulim._base.cautions import Caution
 from hepulim._base.profiles import Slicing
 from hepulim._stats.backgrounds.base import ONE_SIGMA, Treatment
 from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack
+from hepulim._stats.backgrounds.goodness import THREE_SIGMA, fit_quality, misfit_caution
 from hepulim._stats.fitting.profile import Control, Likelihood
 from hepulim._stats.numerics.mixtures import ScaleMixture, mixture_weights
 from hepulim._stats.numerics.series import Floats, log_total
@@ -79,6 +81,18 @@ class Shaped(Extrapolation):
         ours, theirs = (self._moments(each, slope).log_integral[0] for each in (signal, windows))
         return math.exp(np.clip(ours - theirs, -_LARGEST_LOG_ALPHA, _LARGEST_LOG_ALPHA))
 
+    def log_shares(self) -> Floats:
+        """Of each slice of the sidebands, at the best slope."""
+        slices = self.scaled(self.profiles[0].slicing.slices)
+        return self.spectrum.log_shares(slices, self.best_slope)
+
+    def cautions(self) -> list[Caution]:
+        (axis,) = self.design.axes
+        quality = fit_quality(self.profiles[0].counts[0], self.log_shares(), len(axis.sidebands))
+        if quality >= THREE_SIGMA:
+            return []
+        return [misfit_caution(f"The {self.shape} shape", axis.name, quality)]
+
     def _posterior(self, steps: Floats) -> tuple[Floats, Floats, Floats]:
         """At these asinh θ: its log density, log α, and the steps that resolve a unit of it."""
         slopes, axis, stages = np.sinh(steps), self.design.axes[0], self.counts[0] + 1
@@ -106,13 +120,16 @@ class Shaped(Extrapolation):
         return np.sinh(steps), ScaleMixture(self.counts[0] + 1, log_alphas, logs - log_total(logs))
 
     @functools.cached_property
-    def _alpha_band(self) -> list[float]:
-        """With sidebands on one side α can have no mean, so quantiles stand for it."""
-        return [float(each) for each in self._slopes[1].quantiles(ONE_SIGMA)]
+    def _alpha(self) -> tuple[float, float]:
+        """The best fit and its error; the median where the sidebands are empty or on one side."""
+        (axis,) = self.design.axes
+        low, median, high = self._slopes[1].quantiles(ONE_SIGMA).tolist()
+        is_bracketed = self.counts[0] and axis.signal[0] not in (axis.edges[0], axis.edges[-2])
+        return self.best_ratio(axis.sidebands) if is_bracketed else median, (high - low) / 2
 
     @property
     def alphas(self) -> tuple[float, ...]:
-        return (self._alpha_band[1],)
+        return self._alpha[:1]
 
     def echo(self, sidebands: Sequence[float], corner: float) -> float:
         return self.alphas[0] * sum(sidebands)
@@ -123,9 +140,9 @@ class Shaped(Extrapolation):
 
     @property
     def variance(self) -> float:
-        (low, alpha, high), count = self._alpha_band, self.counts[0]
+        (alpha, error), count = self._alpha, self.counts[0]
         extrapolation = (self.design.uncertainty * self.estimate) ** 2
-        return alpha**2 * count + (count * (high - low) / 2) ** 2 + extrapolation
+        return alpha**2 * count + (count * error) ** 2 + extrapolation
 
     def reach(self, share: float) -> float:
         return float(self._slopes[1].quantiles([share])[0]) * (self.counts[0] + 1)
@@ -138,5 +155,5 @@ class Shaped(Extrapolation):
         return Likelihood((Control(self.counts[0], min(max(self.alphas[0], 1e-12), 1e12)),))
 
     def omitted(self, treatment: Treatment) -> list[str]:
-        slope = f"the uncertainty of the {self.shape} shape's slope (alpha is fixed at its median)"
+        slope = f"the uncertainty of the {self.shape} shape's slope"
         return super().omitted(treatment) + [slope] * (treatment == "poisson")

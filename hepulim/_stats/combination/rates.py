@@ -14,8 +14,9 @@ from scipy.interpolate import make_interp_spline
 from scipy.special import chdtrc
 
 from hepulim._base.errors import HepulimError
+from hepulim._stats.grid_posterior import GridPosterior
 from hepulim._stats.model import Sensitivity
-from hepulim._stats.numerics.series import Floats, Ints, log_sums, log_total
+from hepulim._stats.numerics.series import Floats, Ints, log_sums
 from hepulim._stats.posterior import quantile
 from hepulim._stats.prediction import Prediction
 
@@ -66,7 +67,7 @@ def combined_rates(
 ) -> list[float]:
     """The quantiles of Π L(rate). With no events, -ln(1 - cl) over the summed sensitivity."""
     roots = np.arange(0, reach(modes, observed, 1e-7 * (1 - max(levels))), _STEP)
-    posterior = _GridPosterior(roots, _log_likelihoods(modes, observed, roots).sum(axis=0))
+    posterior = GridPosterior(roots, _log_likelihoods(modes, observed, roots).sum(axis=0))
     total = sum(mode.sensitivity.value for mode in modes)
     return [quantile(posterior, cl, modes[0].sensitivity.shared_width) / total for cl in levels]
 
@@ -104,7 +105,7 @@ def reach(modes: Sequence[Mode], observed: Sequence[int], neglected: float) -> f
     where nothing further out can matter, even if every channel that may still rise peaked there.
     """
     pairs = list(zip(modes, observed, strict=True))
-    ceilings = [float(log_total(mode.prediction.log_weights(count))) for mode, count in pairs]
+    ceilings = [mode.prediction.log_ceiling(count) for mode, count in pairs]
     end = 10.0
     while end <= _MAX_ROOT:
         roots = np.arange(0, end, _SEARCH_STEP)
@@ -119,23 +120,3 @@ def reach(modes: Sequence[Mode], observed: Sequence[int], neglected: float) -> f
         f"the combination would reach beyond its limit of {_MAX_ROOT**2:g} signal events, as when "
         "channels contradict each other. Check that their factors are in the same units."
     )
-
-
-class _GridPosterior:
-    """The posterior of T, from its log-likelihood on the grid of √T."""
-
-    def __init__(self, roots: Floats, logs: Floats) -> None:
-        density = roots * np.exp(logs - logs.max())
-        self._end = float(roots[-1])
-        # Integrating from the far end keeps the digits of a small upper tail.
-        self._density = make_interp_spline(self._end - roots[::-1], density[::-1], k=5)
-        self._above = self._density.antiderivative()
-        self._total = float(self._above(self._end))
-        self.mean = float(np.average(roots**2, weights=density))
-        self.spread = math.sqrt(np.average((roots**2 - self.mean) ** 2, weights=density))
-
-    def at(self, signal: float) -> tuple[float, float]:
-        root = math.sqrt(signal)
-        inside = max(self._end - root, 0.0)
-        above, density = float(self._above(inside)), float(self._density(inside))
-        return above / self._total, density / (2 * root * self._total)

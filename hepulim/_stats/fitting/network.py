@@ -38,3 +38,8 @@ class Network:
 
     def with_counts(self, counts: Mapping[str, float]) -> "Network":
         return replace(self, counts=counts)
+
+
+def leaked(shares: Mapping[str, float]) -> tuple[Term, ...]:
+    """The signal in control regions, from each one's share of it."""
+    return tuple(Term(name, SIGNAL, share, (SIGNAL,)) for name, share in shares.items() if share)

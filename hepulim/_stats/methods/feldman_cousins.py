@@ -26,7 +26,7 @@ def interval(observed: int, background: Background, cl: float, progress: Progres
     return Interval(
         upper=max(upper - known, _highest_tooth(observed, known, cl, rival)),
         lower=max(_lower_mean(observed, known, cl) - known, 0.0),
-    )
+    ).over(background.net_signal)
 
 
 def _tie(observed: int, rival: Any, background: Any) -> Any:

@@ -11,4 +11,5 @@ from hepulim._stats.model import Interval
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
     sigma = math.sqrt(observed + background.error**2)
-    return Interval(max(observed - background.estimate, 0.0) - sigma * float(ndtri((1 - cl) / 2)))
+    excess = max(observed - background.estimate, 0.0) - sigma * float(ndtri((1 - cl) / 2))
+    return Interval(excess).over(background.net_signal)

@@ -12,4 +12,4 @@ from hepulim._stats.model import Interval
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
     exact = Background((Quoted(background.physical_estimate),))
-    return gan_lee_kass.interval(observed, exact, cl, progress)
+    return gan_lee_kass.interval(observed, exact, cl, progress).over(background.net_signal)

@@ -1,15 +1,16 @@
 """Distributions on the integers, which add and subtract by convolution."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from hepulim._stats.numerics.mixtures import log_poisson
+from hepulim._base.errors import HepulimError
+from hepulim._stats.numerics.mixtures import log_negative_binomial, log_poisson
 from hepulim._stats.numerics.series import Floats, Ints, log_sums, log_total
 
+MAX_POINTS = 200_000
 DEPTH = 300.0
 """Points this far below the peak, in logarithm, are dropped. Two depths still fit in a double."""
 TRUSTED_DEPTH = 200.0
@@ -43,17 +44,29 @@ class Lattice:
     def __sub__(self, other: "Lattice") -> "Lattice":
         return self + Lattice(-other.last, other.logs[::-1])
 
-    def mixed(self, given: Callable[[Ints, Ints], Floats], low: int, high: int) -> "Lattice":
-        """Of a number from `low` to `high`, with log probability given(number, our point)."""
-        logs = log_sums(
-            lambda number, i: self.logs[i] + given(number, self.first + i),
-            np.arange(low, high + 1),
-            len(self.logs) - 1,
-        )
-        return Lattice.of(low, logs)
+    def shifted(self, by: int) -> "Lattice":
+        return Lattice(self.first + by, self.logs)
 
-    def total(self) -> float:
-        return float(log_total(self.logs))
+    def stages(self, prior: float, scale: float, *, keeps_own: bool = False) -> "Lattice":
+        """Of a count that follows NB(n + prior, scale) at each of our points n, plus n if kept."""
+        ends = np.array([self.first, self.last])
+        means = (ends + prior) * scale + ends * keeps_own
+        reach = 25 * math.sqrt((self.last + prior) * scale * (1 + scale)) + DEPTH * (1 + scale)
+        numbers = np.arange(
+            max(int(means[0] - reach), self.first * keeps_own), int(means[1] + reach)
+        )
+        if len(numbers) > MAX_POINTS:
+            raise HepulimError(
+                f"signal_leakage would need {len(numbers):,} terms here, and the limit is "
+                f"{MAX_POINTS:,}. Use control regions of more similar sizes."
+            )
+
+        def term(number: Ints, i: Ints) -> Floats:
+            count = number - (self.first + i) * keeps_own
+            logs = log_negative_binomial(np.maximum(count, 0), self.first + i + prior, scale)
+            return np.where(count < 0, -np.inf, self.logs[i] + logs)
+
+        return Lattice.of(int(numbers[0]), log_sums(term, numbers, len(self.logs) - 1))
 
 
 def background_events(count: int, signal: float, prior: float = 1.0) -> Lattice:
