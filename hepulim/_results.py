@@ -81,6 +81,8 @@ class Model:
     shape: str
     description: str
     """To follow "The background"; empty for the paper's own model."""
+    leakage: tuple[float | tuple[float, ...], float] | None
+    """The signal's share in the sidebands and in the corner bands."""
 
 
 @dataclass(frozen=True)

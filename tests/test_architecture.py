@@ -77,7 +77,7 @@ ALLOWED = {
     "_text": "",
     "_expressions": "",
     "_config": f"_text _expressions {METHOD_TABLE} _stats.backgrounds.kinds "
-    "_stats.backgrounds.controls",
+    "_stats.backgrounds.controls _stats.backgrounds.simulated",
     "_config/reading": "",
     "_config/schema": f"_text _expressions {METHOD_TABLE} _config.reading _config.outputs "
     "_stats.backgrounds.kinds.SHAPES",

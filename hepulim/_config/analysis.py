@@ -108,6 +108,7 @@ class Channel:
     events: Sample | Counts
     design: "Design | None" = None
     """None where there are no sidebands."""
+    alpha_sample: Sample | None = None
     backgrounds: tuple[SimulatedBackground | QuotedBackground, ...] = ()
     factors: tuple[Factor, ...] = ()
     shows_cutflow: bool = True
@@ -119,7 +120,12 @@ class Channel:
     @property
     def samples(self) -> list[Sample]:
         simulated = [b.events for b in self.backgrounds if isinstance(b, SimulatedBackground)]
-        everything = [self.events, *simulated, *(factor.value for factor in self.factors)]
+        everything = [
+            self.events,
+            self.alpha_sample,
+            *simulated,
+            *(factor.value for factor in self.factors),
+        ]
         return [each for each in everything if isinstance(each, Sample)]
 
 

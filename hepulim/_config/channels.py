@@ -12,6 +12,7 @@ from hepulim._config.checks.clipping import clipping_warnings
 from hepulim._config.reading.document import Document, Key
 from hepulim._config.samples import SampleFinder
 from hepulim._config.schema import model
+from hepulim._config.schema.estimates import SimulatedAlpha
 from hepulim._config.sidebands import design_of
 from hepulim._expressions.parser import parse
 from hepulim._expressions.syntax import Expression
@@ -97,6 +98,9 @@ class ChannelBuilder:
         if design and isinstance(events, analysis.Sample):
             slicings = kind_of(design).slicings(design)
             events = replace(events, binning=replace(events.binning, slicings=slicings))
+        alpha_sample = None
+        if design and design.simulation and isinstance(settings.alpha, SimulatedAlpha):
+            alpha_sample = self._sample(settings.alpha, template, "alpha")
         if not design and not settings.backgrounds:
             self._gap(
                 "there is no background estimate. Give sidebands or backgrounds; for none at all, "
@@ -107,6 +111,7 @@ class ChannelBuilder:
             label=closed(settings.label or self._name),
             events=events,
             design=design,
+            alpha_sample=alpha_sample,
             backgrounds=backgrounds,
             factors=factors,
             warnings=tuple(dict.fromkeys(self._warnings)),
@@ -180,7 +185,7 @@ class ChannelBuilder:
 
     def _sample(
         self,
-        section: model.Background | model.Factor,
+        section: model.Background | model.Factor | SimulatedAlpha,
         template: analysis.Sample | None,
         *key: str,
     ) -> analysis.Sample | None:

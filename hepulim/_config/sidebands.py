@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 from hepulim._config.analysis import Counts, Sample
 from hepulim._config.schema import model
-from hepulim._stats.backgrounds.controls import Design, Lack
+from hepulim._config.schema.estimates import Shares, SimulatedAlpha
+from hepulim._stats.backgrounds.controls import Design, Lack, Leakage
 from hepulim._stats.backgrounds.kinds import kind_of
+from hepulim._stats.backgrounds.simulated import Simulated
 
 _SCALE_KEYS = ("alpha", "beta", "sideband_weights")
-_KEYS = (*_SCALE_KEYS, "background_shape", "extrapolation_uncertainty")
+_KEYS = (*_SCALE_KEYS, "background_shape", "extrapolation_uncertainty", "signal_leakage")
 
 
 def design_of(
@@ -33,7 +36,8 @@ def design_of(
         lacks.append(Lack("beta", "beta needs a corner count, or two axes with sidebands"))
     can_weight = axes == 2 or has_corners or is_own("sideband_weights")
     design = Design(
-        alphas=tuple(settings.alpha or ()),
+        alphas=tuple(settings.alpha) if isinstance(settings.alpha, list) else (),
+        simulation=_simulation(settings.alpha),
         beta=settings.beta if has_corners else None,
         has_corners=has_corners,
         is_split=axes == 2,
@@ -41,6 +45,7 @@ def design_of(
         weighting=settings.sideband_weights if can_weight else None,
         uncertainty=settings.extrapolation_uncertainty or 0.0,
         shape=shape,
+        leakage=_leakage(settings.signal_leakage),
         parameter=parameter,
     )
     kind = kind_of(design)
@@ -50,4 +55,34 @@ def design_of(
             "background_shape: abcd, or alpha from simulation."
         )
         return replace(design, regions=None), [Lack("regions", message)]
+    if problem := _leakage_problem(design, settings):
+        lacks.append(Lack("signal_leakage", problem))
     return kind.completed(design), [*lacks, *kind.lacks(design)]
+
+
+def _simulation(alpha: object) -> tuple[Simulated, Simulated] | Literal["counted"] | None:
+    if not isinstance(alpha, SimulatedAlpha):
+        return None
+    if alpha.data:
+        return "counted"
+    return Simulated(alpha.signal or 0, 1.0), Simulated(alpha.sideband or 0, 1.0)
+
+
+def _leakage(given: Shares | Literal["sample"] | None) -> Leakage | Literal["counted"] | None:
+    if isinstance(given, Shares):
+        return Leakage(tuple(given.sideband or [0.0]), given.corner or 0.0)
+    return "counted" if given else None
+
+
+def _leakage_problem(design: Design, settings: model.Channel) -> str | None:
+    if not design.leakage:
+        return None
+    if not isinstance(shares := design.leakage, Leakage):
+        if sum(bool(factor.data) for factor in (settings.factors or {}).values()) != 1:
+            return "sample needs just one factor that is counted from data, such as the efficiency"
+        return kind_of(design).leakage_problem(design, None)
+    if shares.corner and not design.has_corners:
+        return "there are no corner bands for the signal to leak into"
+    if len(shares.sidebands) == 2 and not (design.has_corners or design.is_split):
+        return "with one axis, sideband is one share for all the sidebands"
+    return kind_of(design).leakage_problem(design, shares)

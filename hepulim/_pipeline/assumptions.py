@@ -68,6 +68,10 @@ def sample_warnings(
     warnings: list[Caution] = []
     if isinstance(data := channel.events, Sample):
         warnings += censuses[data].warnings
+    if channel.alpha_sample:
+        warnings += [
+            w.within("In the sample for alpha") for w in censuses[channel.alpha_sample].warnings
+        ]
     for background in channel.backgrounds:
         if isinstance(background, SimulatedBackground) and isinstance(background.events, Sample):
             census = censuses[background.events]
@@ -87,16 +91,26 @@ def sample_warnings(
             census = censuses[factor.value]
             warnings += [w.within(f"In the sample of {factor.name}") for w in census.warnings]
             echo, signal = _extrapolated(sidebands, census)
-            if abs(echo) > _NOTABLE_LEAK * signal:
-                warnings.append(
-                    Caution(
-                        "signal_in_controls",
-                        "Signal leaks into the control regions: it would shift the background "
-                        f"estimate by {echo / signal:+.1%} of the signal yield, and the method "
-                        "assumes none. Move the sidebands further out, or widen the signal window.",
-                    )
-                )
+            allowed = sidebands.signal_echo if sidebands else 0.0
+            if sidebands and abs(echo - allowed * signal) > _NOTABLE_LEAK * signal:
+                warnings.append(_leak_warning(sidebands, echo / signal))
     return warnings
+
+
+def _leak_warning(sidebands: Extrapolation, echo: float) -> Caution:
+    assumed = (
+        f"signal_leakage gives {sidebands.signal_echo:+.1%}"
+        if sidebands.leakage
+        else "the method assumes none"
+    )
+    can_allow = not sidebands.leakage_problem(sidebands.design, None)
+    text = (
+        f"Signal leaks into the control regions: it would shift the background estimate by "
+        f"{echo:+.1%} of the signal yield, and {assumed}. "
+        + ("Set signal_leakage: sample, move" if can_allow else "Move")
+        + " the sidebands further out, or widen the signal window."
+    )
+    return Caution("signal_in_controls", text)
 
 
 def _extrapolated(sidebands: Extrapolation | None, census: "Census") -> tuple[float, float]:

@@ -13,7 +13,7 @@ from hepulim._pipeline.assumptions import combination_warnings
 from hepulim._pipeline.limits import channel_result
 from hepulim._pipeline.measurement import Measurement, measurement_of
 from hepulim._results import Combined, Findings, Limit, Presentation
-from hepulim._stats.prediction import Prediction
+from hepulim._stats.prediction import Prediction, prediction_of
 from hepulim._text.numbers import percent
 from hepulim._version import __version__
 
@@ -35,7 +35,8 @@ def find(
     results, modes = {}, []
     for done, channel in enumerate(analysis.channels, 1):
         measured = measurement_of(channel, censuses)
-        prediction = Prediction(measured.background)
+        with channel.place.blamed():
+            prediction = prediction_of(measured.background)
         results[channel.name] = channel_result(
             analysis, channel, measured, prediction, censuses, progress
         )

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from hepulim._base.cautions import Caution, weighed
-from hepulim._base.errors import HepulimError, MethodFailure
+from hepulim._base.errors import MethodFailure
 from hepulim._base.progress import Progress
 from hepulim._config.analysis import Analysis, Channel, Sample
 from hepulim._pipeline.assumptions import count_warnings, sample_warnings
 from hepulim._pipeline.measurement import Measurement
+from hepulim._pipeline.rivals import curvature_warnings
 from hepulim._results import Band, ChannelResult, Events, Histogram, Limit, Model, Workspace
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Interval
@@ -35,19 +36,18 @@ def channel_result(
     progress: Progress,
 ) -> ChannelResult:
     counts, background = measured.counts, measured.background
-    try:
+    with channel.place.blamed():
         solver = _Solver(analysis, measured, prediction, progress)
         limits = tuple(solver.limit(cl) for cl in analysis.levels)
         compatibility = (
             None if counts.observed is None else prediction.compatibility(counts.observed)
         )
-    except HepulimError as error:
-        raise HepulimError(channel.place.says(str(error))) from None
     workspace = solver.workspace() if "pyhf" in analysis.output.formats else None
     warnings = [
         *channel.warnings,
         *sample_warnings(channel, measured.sidebands, censuses),
         *measured.warnings,
+        *curvature_warnings(measured, analysis.levels[0]),
         *count_warnings(background, compatibility),
         *solver.warnings,
     ]
@@ -176,7 +176,11 @@ class _Solver:
 def _model(measured: Measurement) -> Model | None:
     if not (own := measured.sidebands):
         return None
-    return Model(own.shape, own.description(own.design))
+    text, leakage = own.description(own.design), None
+    if own.leakage:
+        text = f"{text or 'is linear'}, and allows for signal in the control regions"
+        leakage = _one_or_per_axis(own.leakage.sidebands) or 0.0, own.leakage.corner
+    return Model(own.shape, text, leakage)
 
 
 def _one_or_per_axis(values: tuple[_T, ...]) -> _T | tuple[_T, ...] | None:

@@ -13,11 +13,12 @@ from hepulim._config.analysis import (
     Factor,
     QuotedBackground,
     Sample,
+    Selection,
     SimulatedBackground,
 )
 from hepulim._results import Quantity
 from hepulim._stats.backgrounds.base import Background, Part
-from hepulim._stats.backgrounds.controls import Extrapolation
+from hepulim._stats.backgrounds.controls import Extrapolation, Leakage
 from hepulim._stats.backgrounds.kinds import kind_of
 from hepulim._stats.backgrounds.quoted import Quoted
 from hepulim._stats.backgrounds.simulated import Simulated
@@ -43,6 +44,12 @@ def measurement_of(channel: Channel, censuses: "Mapping[Sample, Census]") -> Mea
     counts, warnings = _counts(channel, censuses), list[Caution]()
     sidebands = None
     if design := channel.design:
+        if sample := channel.alpha_sample:
+            design = replace(
+                design, simulation=_simulated_alpha(sample, censuses[sample], warnings)
+            )
+        if design.leakage == "counted":
+            design = replace(design, leakage=_counted_leakage(channel, censuses))
         profiles = censuses[channel.events].profiles if isinstance(channel.events, Sample) else ()
         sidebands = kind_of(design).measured(design, counts.sidebands, counts.corner or 0, profiles)
         counts = replace(counts, sidebands=sidebands.counts)
@@ -71,10 +78,8 @@ def _counts(channel: Channel, censuses: "Mapping[Sample, Census]") -> Counts:
 
 
 def _require_computable(count: int, place: Place) -> None:
-    try:
+    with place.blamed():
         numbers.count(count)
-    except HepulimError as error:
-        raise HepulimError(place.says(str(error))) from None
 
 
 def _other(
@@ -87,38 +92,72 @@ def _other(
     if not isinstance(given.events, Sample):
         return Simulated(given.events, given.alpha)
     census, selection = censuses[given.events], given.events.selection
-    signal = _signal_yield(census, selection.place)
-    _require_computable(signal.count, selection.place)
-    if not selection.weight:
-        return Simulated(signal.count, given.alpha)
-    if signal.count:
-        count, scale = signal.weights**2 / signal.squares, signal.squares / signal.weights
-        source = "(Σw)²/Σw²"
-    elif census.selected.weights > 0:
-        count, scale = 0.0, census.selected.squares / census.selected.weights
-        source = "none in the signal region; the weight is that of the events outside it"
-    else:
-        count, scale, source = 0.0, 1.0, "no event to take a weight from, so check alpha"
-    warnings.append(
-        Caution(
-            "weighted_sample",
-            f"The weighted sample {given.name} enters as {count:.4g} effective events ({source}) "
-            f"with alpha = {given.alpha * scale:.4g}. This is an approximation.",
+    part, source = _effective(_signal_yield(census, selection.place), census, selection)
+    part = replace(part, alpha=part.alpha * given.alpha)
+    if selection.weight:
+        text = (
+            f"The weighted sample {given.name} enters as {part.count:.4g} effective events "
+            f"({source}) with alpha = {part.alpha:.4g}. This is an approximation."
         )
+        warnings.append(Caution("weighted_sample", text))
+    return part
+
+
+def _simulated_alpha(
+    sample: Sample, census: "Census", warnings: list[Caution]
+) -> tuple[Simulated, Simulated]:
+    place = sample.selection.place
+    yields = _signal_yield(census, place), _positive(census.sidebands[0], "sidebands", place)
+    signal, sideband = (_effective(each, census, sample.selection)[0] for each in yields)
+    if sample.selection.weight:
+        text = (
+            f"The weighted sample for alpha enters as {signal.count:.4g} effective events in the "
+            f"signal region and {sideband.count:.4g} in the sidebands. This is an approximation."
+        )
+        warnings.append(Caution("weighted_sample", text))
+    return signal, sideband
+
+
+def _counted_leakage(channel: Channel, censuses: "Mapping[Sample, Census]") -> Leakage:
+    (factor,) = (factor for factor in channel.factors if isinstance(factor.value, Sample))
+    assert isinstance(factor.value, Sample)
+    census, signal = censuses[factor.value], _value(factor, censuses)[0] * factor.generated
+    *sidebands, corner = (
+        _positive(each, "control regions", factor.place).weights / signal
+        for each in (*census.sidebands, census.corner)
     )
-    return Simulated(count, given.alpha * scale)
+    return Leakage(tuple(sidebands), corner)
+
+
+def _effective(found: "Yield", census: "Census", selection: Selection) -> tuple[Simulated, str]:
+    """A region's weights as so many events of one weight, and where that weight comes from."""
+    _require_computable(found.count, selection.place)
+    if not selection.weight:
+        return Simulated(found.count, 1.0), ""
+    if found.count:
+        return Simulated(
+            found.weights**2 / found.squares, found.squares / found.weights
+        ), "(Σw)²/Σw²"
+    if census.selected.weights > 0:
+        source = "none in the signal region; the weight is that of the events outside it"
+        return Simulated(0.0, census.selected.squares / census.selected.weights), source
+    return Simulated(0.0, 1.0), "no event to take a weight from, so check alpha"
 
 
 def _signal_yield(census: "Census", place: Place) -> "Yield":
     assert census.signal, "simulation is never blind"
-    if census.signal.count and not 0 < census.signal.weights < math.inf:
+    return _positive(census.signal, "signal region", place)
+
+
+def _positive(found: "Yield", region: str, place: Place) -> "Yield":
+    if found.count and not 0 < found.weights < math.inf:
         raise HepulimError(
             place.says(
-                f"the weights in the signal region sum to {census.signal.weights:.4g}, and a "
-                "yield must be positive. Check weight, or use a larger sample."
+                f"the weights in the {region} sum to {found.weights:.4g}, and a yield must be "
+                "positive. Check weight, or use a larger sample."
             )
         )
-    return census.signal
+    return found
 
 
 def _sensitivity(

@@ -33,6 +33,7 @@ def findings_data(findings: Findings) -> dict[str, Any]:
 
 def channel_data(channel: ChannelResult) -> dict[str, Any]:
     events, significance = channel.events, channel.significance
+    leakage = channel.model.leakage if channel.model else None
     cutflow = [{"cut": cut, "entries": n} for cut, n in events.cutflow or ()] if events else []
     return {
         "observed": channel.observed,
@@ -43,6 +44,7 @@ def channel_data(channel: ChannelResult) -> dict[str, Any]:
         "background": float(channel.background),
         "background_error": channel.background_error,
         "background_shape": channel.model.shape if channel.model else None,
+        "signal_leakage": leakage and {"sideband": _listed(leakage[0]), "corner": leakage[1]},
         "p_value": channel.p_value,
         "significance": None if significance == math.inf else significance,
         "limits": [_limit(limit) for limit in channel.limits],

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from support import AXIS, channel, counted, write_tree
+from scipy import stats
+from support import AXIS, COUNTS, channel, counted, write_tree
 
 import hepulim
 from hepulim import HepulimError, upper_limit
@@ -120,3 +121,47 @@ def test_channels_that_share_events_are_reported(observed, second, shared, event
     }
     warnings = hepulim.run(common | {"combine": True, "channels": channels}).combined.warnings
     assert [f"same files ({shared} in" in warning for warning in warnings] == [True] * bool(shared)
+
+
+def test_alpha_from_a_sample_is_that_from_its_counts(observed):
+    regions = [AXIS | {"sidebands": [[2, 4], [6, ".inf"]]}]
+    found = counted(observed, regions=regions, alpha=sample([5] * 5 + [3] * 30 + [99, 0]))
+    by_hand = channel(COUNTS, alpha={"signal": 5, "sideband": 31})
+    assert (found.limits, found.alpha, found.warnings) == (by_hand.limits, 5 / 31, ())
+
+
+def test_alpha_from_a_weighted_sample_against_monte_carlo(observed):
+    found = counted(observed, alpha=sample([5] * 4 + [3] * 9, [3.0] * 4 + [2.0] * 9))
+    gamma = np.random.default_rng(8).gamma
+    means = gamma(5, 1, 10**6) * gamma(5, 3, 10**6) / gamma(10, 2, 10**6)
+    above, everything = (
+        stats.poisson.cdf(2, means + s).mean() for s in (found.limits[0]["lambda"], 0)
+    )
+    assert (found.alpha, above / everything) == pytest.approx((12 / 18, 0.1), abs=2e-4)
+    assert "approximation" in found.warnings[0]
+
+
+def test_empty_simulated_sidebands_are_reported():
+    found = channel(COUNTS, alpha={"signal": 1, "sideband": 0})
+    assert (found.alpha, [each.code for each in found.cautions]) == (None, ["empty_denominator"])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"alpha": {"signal": 5}}, "^alpha: give the counts"),
+        ({"alpha": {"signal": 5, "sidebands": 9}}, "^alpha.sidebands: .*Did you mean 'sideband'"),
+        ({"alpha": {"signal": 0.5, "sideband": 9}}, "^alpha.signal: .*whole number"),
+        ({"counts": {"observed": 1, "sideband": 2, "corner": 3}}, "one axis"),
+        (
+            {
+                "counts": {"observed": 1, "sideband": [2, 2], "corner": 3},
+                "background_shape": "abcd",
+            },
+            "Remove alpha",
+        ),
+    ],
+)
+def test_alpha_from_simulation_is_refused_where_it_cannot_work(keys, message):
+    with pytest.raises(HepulimError, match=message):
+        channel(COUNTS | {"alpha": {"signal": 5, "sideband": 31}} | keys)

@@ -6,14 +6,8 @@ from support import reference, write_tree
 
 import hepulim
 
-CASES = [
-    c
-    for c in reference("backgrounds.jsonl")
-    if not {"alpha", "signal_leakage"} & c["config"].keys()
-]
 
-
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", reference("backgrounds.jsonl"))
 def test_reference_values(case, request, monkeypatch):
     config = case["config"] | {"output": {"formats": []}}
     if "x" in case:

@@ -4,7 +4,16 @@ import math
 import re
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    Tag,
+    WithJsonSchema,
+)
 
 from hepulim._base.errors import HepulimError, one_of, quoted
 from hepulim._expressions.parser import parse
@@ -14,6 +23,10 @@ _T = TypeVar("_T")
 _NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^[-+−.0-9eE/%_ ]+$"}]}
 _SCALAR = {"type": ["string", "number"]}
 _TRUTHS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
+
+
+class Incomplete(HepulimError):
+    """A section lacks a key that it needs."""
 
 
 class Section(BaseModel):
@@ -118,6 +131,10 @@ _RANKED = {
     "minProperties": 1,
     "maxProperties": 1,
 }
+
+# For a key that takes a plain value or a section. Only the form in use reports problems.
+PLAIN, KEYED = Tag("<plain>"), Tag("<keyed>")
+BY_FORM = Discriminator(lambda value: (KEYED if isinstance(value, dict | Section) else PLAIN).tag)
 
 OneOrMore = Annotated[list[_T], Field(min_length=1), BeforeValidator(_listed), _OrJustOne()]
 NoneOrMore = Annotated[list[_T], BeforeValidator(_listed), _OrJustOne()]

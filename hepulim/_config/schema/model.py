@@ -11,8 +11,8 @@ from hepulim._base.geometry import overlap
 from hepulim._config.outputs import COLUMNS, FORMATS
 from hepulim._config.schema import fields as f
 from hepulim._config.schema.data import Data
-from hepulim._config.schema.estimates import Shape
-from hepulim._config.schema.fields import Section
+from hepulim._config.schema.estimates import Alpha, Shape, Shares, SignalLeakage, SimulatedAlpha
+from hepulim._config.schema.fields import Incomplete, Section
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.numbers import number, too_uncertain
 
@@ -22,10 +22,6 @@ Column = Annotated[str, BeforeValidator(one_of(COLUMNS)), WithJsonSchema({"enum"
 WarningCode = Annotated[
     str, BeforeValidator(one_of(CODES, "warning")), WithJsonSchema({"enum": [*CODES]})
 ]
-
-
-class Incomplete(HepulimError):
-    """A section lacks a key that it needs."""
 
 
 class Axis(Section):
@@ -143,13 +139,15 @@ class Channel(Section):
     """One or two axes."""
     background_shape: Shape | None = None
     """How the background runs across the regions. Default: linear, as in the paper."""
-    alpha: Annotated[f.OneOrMore[f.Ratio], Field(max_length=2)] | None = None
-    """The scale of the sidebands, or one per axis. Default: from the geometry."""
+    alpha: Alpha | None = None
+    """The sidebands' scale, one per axis, or a simulation. Default: from the geometry."""
     beta: f.Ratio | None = None
     """The scale of the corner bands. Default: from the geometry."""
     sideband_weights: Literal["pooled", "per_axis"] | None = None
     extrapolation_uncertainty: f.Relative | None = None
     """Relative, on alpha and beta together."""
+    signal_leakage: SignalLeakage | None = None
+    """Signal in the control regions: its shares, or sample to count them in the efficiency's."""
     backgrounds: dict[f.Name, Background] | None = None
     """Added to the sideband estimate."""
     factors: dict[f.Name, Factor] | None = None
@@ -196,6 +194,8 @@ _SECTIONS: dict[str, type[Section]] = {
     "data": Data,
     "regions": Axis,
     "counts": Counts,
+    "alpha": SimulatedAlpha,
+    "signal_leakage": Shares,
     "rate": Rate,
     "output": Output,
 }

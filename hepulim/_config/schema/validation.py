@@ -9,7 +9,8 @@ from pydantic_core import ErrorDetails
 
 from hepulim._base.errors import quoted, refuse_all
 from hepulim._config.reading.document import Document, Key
-from hepulim._config.schema.model import Config, Incomplete, unknown_key
+from hepulim._config.schema.fields import KEYED, PLAIN, Incomplete
+from hepulim._config.schema.model import Config, unknown_key
 
 _MOST_ROUNDS = 5
 
@@ -36,6 +37,10 @@ def validate(document: Document) -> Validated:
             return Validated(Config.model_validate(data), problems, damaged)
         except ValidationError as failure:
             errors = failure.errors(include_url=False)
+        for error in errors:
+            error["loc"] = tuple(
+                part for part in error["loc"] if part not in (PLAIN.tag, KEYED.tag)
+            )
         unknown = [error["loc"] for error in errors if error["type"] == "extra_forbidden"]
         for error in errors:
             if not _follows_from(error, [*removed, *unknown]):

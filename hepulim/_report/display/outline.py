@@ -33,6 +33,9 @@ def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tu
     if design := channel.design:
         lines.append(("shape", design.shape))
         lines += [("alpha", ", ".join(map(ratio, design.alphas)))] if design.alphas else []
+        lines += (
+            [("alpha", f"simulated: {files(channel.alpha_sample)}")] if design.simulation else []
+        )
         lines += [("beta", ratio(design.beta))] if design.beta else []
     for background in channel.backgrounds:
         events = background.events if isinstance(background, SimulatedBackground) else None

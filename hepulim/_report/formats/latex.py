@@ -29,7 +29,7 @@ _METHOD = (
     r"The limit $\lambda$ is that of K.~K.~Gan, J.~Lee and R.~Kass, Nucl.\ Instrum.\ Meth.\ "
     r"A~412 (1998) 475. It is Bayesian, with flat priors, and includes the Poisson uncertainty "
     "of the background estimate. It is not guaranteed to cover, and it assumes that the control "
-    "regions hold no signal."
+    "regions hold no signal unless a caption says otherwise."
 )
 
 
