@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from hepulim._pipeline.findings import find
 from hepulim._report.as_json import findings_data
 from hepulim._report.display.html import as_html
 from hepulim._report.display.terminal import summary
-from hepulim._report.saving import save
+from hepulim._report.saving import Origin, save
 from hepulim._results import Findings
 
 
@@ -28,10 +28,13 @@ class Result(Findings):
         warnings: All warnings of the run.
     """
 
+    _origin: Origin = field(default=Origin(), repr=False, compare=False)
+
     def write(self, directory: str | os.PathLike[str] | None = None) -> list[Path]:
         """Write results.json and the config's formats, by default to its output directory."""
         default = self.presentation.output.directory
-        saved = save(self, default if directory is None else Path(directory).expanduser())
+        folder = default if directory is None else Path(directory).expanduser()
+        saved = save(self, folder, self._origin)
         for warning in texts(unaccepted(saved.warnings)):
             warnings.warn(warning, stacklevel=2)
         return saved.paths
@@ -66,4 +69,5 @@ def run(
         raise HepulimError(f"jobs is a whole number, 1 or more, not {jobs!r}")
     if not isinstance(unblind, bool):  # the string "no" must not open the box
         raise HepulimError(f"unblind is True or False, not {unblind!r}")
-    return Result(**vars(find(load(config, unblind=unblind), jobs=jobs, scheduler=scheduler)))
+    analysis, origin = load(config, unblind=unblind), Origin.of(config)
+    return Result(**vars(find(analysis, jobs=jobs, scheduler=scheduler)), _origin=origin)

@@ -54,6 +54,8 @@ Code = Literal[
     # Saving
     "other_results",
     "edited_output",
+    "ordered_key",
+    "interrupted_save",
 ]
 CODES: tuple[str, ...] = get_args(Code)
 

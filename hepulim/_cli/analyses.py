@@ -42,15 +42,16 @@ def run(
     from hepulim._config.loading import load
     from hepulim._pipeline.findings import find
     from hepulim._report.display.terminal import summary
-    from hepulim._report.saving import require_writable, save
+    from hepulim._report.saving import Origin, require_writable, save
     from hepulim._results import all_cautions
 
     analysis = load(config, unblind=unblind)
+    origin = Origin.of(config)
     directory = output or analysis.output.directory
     require_writable(directory)
     with console.progress_bar(quiet) as progress:
         findings = find(analysis, jobs=jobs, scheduler=scheduler, progress=progress)
-    saved = save(findings, directory)
+    saved = save(findings, directory, origin)
     if not quiet:
         console.show(summary(findings))
     console.warn([*all_cautions(findings), *saved.warnings])

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from hepulim._base.errors import HepulimError
+from hepulim._base.interruption import Files, state_of_files
 from hepulim._cli import analyses, calculators, console, coverage, getting_started
 from hepulim._version import __version__
 
@@ -22,13 +23,14 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        state_of_files.set(Files.UNCHANGED)
         try:
             return super().invoke(ctx)
         except HepulimError as error:
             console.tell(f"Error: {error}")
             ctx.exit(_BAD_INPUT)
         except KeyboardInterrupt:
-            console.tell("Interrupted. Earlier results are unchanged.")
+            console.tell(f"Interrupted. {state_of_files.get().value}")
             ctx.exit(_INTERRUPTED)
 
 

@@ -1,4 +1,4 @@
 """`Findings` in; text and files out. Nothing is computed here.
 
-Start with `saving.py` for files, and `display` for the screen.
+Start with `saving` for files, and `display` for the screen.
 """

@@ -120,8 +120,12 @@ def test_the_python_result_holds_nothing_from_the_signal_region():
 def test_a_blind_run_clears_the_unblinded_files_of_the_one_before():
     config = COUNTS | {"blind": True, "output": {"formats": "latex"}}
     assert "comparison.tex" in outputs(config, "--unblind")
-    outputs(config)
+    unblinded = contents("out")
+    assert (
+        f"unblinded results. They are now in {Path('out/earlier_1')}" in outputs(config)["stderr"]
+    )
     assert not Path("out/comparison.tex").exists()
+    assert contents("out/earlier_1") == unblinded
 
 
 def test_the_advice_to_choose_does_not_depend_on_the_signal_region():
