@@ -2,7 +2,7 @@
 
 from hepulim._report import rounding
 from hepulim._report.latex.text import latex
-from hepulim._report.names import COMBINED, slugs
+from hepulim._report.names import COMBINED, own_keys, slugs
 from hepulim._report.tables.columns import efficiency_of, median
 from hepulim._results import ChannelResult, Findings, Limit, Presentation
 from hepulim._text.numbers import percent
@@ -19,10 +19,11 @@ _PREAMBLE = r"""% \hepulim{channel}{quantity} gives a number of this run, in tex
 
 
 def macros(findings: Findings) -> str:
-    style, numbers = findings.presentation, {}
+    style, spelt, numbers = findings.presentation, own_keys(findings), {}
     for name, slug in slugs(findings).items():
         channel = findings.channels[name]
         numbers[slug] = _counts(channel) | _limits(channel.limits, style)
+        numbers[spelt.get(name, slug)] = numbers[slug]
     if findings.combined:
         numbers[COMBINED] = _limits(findings.combined.limits, style)
     return _PREAMBLE + "".join(

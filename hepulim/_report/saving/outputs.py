@@ -11,6 +11,7 @@ from hepulim._base.cautions import Caution, weighed
 from hepulim._base.errors import HepulimError
 from hepulim._config.outputs import FORMATS
 from hepulim._report.as_json import dumps, findings_data
+from hepulim._report.names import ordered_key_warnings
 from hepulim._report.saving.journal import Change, digest, free_backup, has_digest
 from hepulim._report.saving.records import RESULTS, Origin, Record, reason_to_keep
 from hepulim._report.saving.replacing import hold
@@ -46,6 +47,8 @@ def save(findings: Findings, directory: Path, origin: Origin) -> Saved:
                 plan.discard(earlier, files)
         plan.write(files)
         folder.apply(plan.changes)
+    if "macros.tex" in files:
+        plan.warnings += ordered_key_warnings(findings)
     return Saved(
         [directory / name for name in files], weighed(plan.warnings, findings.presentation.accept)
     )
