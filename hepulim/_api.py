@@ -8,6 +8,7 @@ from typing import Any
 
 from hepulim._base.cautions import texts, unaccepted
 from hepulim._base.errors import HepulimError
+from hepulim._base.settings import own_settings
 from hepulim._config.loading import ConfigSource, load
 from hepulim._pipeline.findings import find
 from hepulim._report.as_json import findings_data
@@ -34,7 +35,8 @@ class Result(Findings):
         """Write results.json and the config's formats, by default to its output directory."""
         default = self.presentation.output.directory
         folder = default if directory is None else Path(directory).expanduser()
-        saved = save(self, folder, self._origin)
+        with own_settings():
+            saved = save(self, folder, self._origin)
         for warning in texts(unaccepted(saved.warnings)):
             warnings.warn(warning, stacklevel=2)
         return saved.paths
@@ -43,13 +45,16 @@ class Result(Findings):
         """The data of results.json."""
         return findings_data(self)
 
+    @own_settings()
     def __str__(self) -> str:
         return summary(self)
 
+    @own_settings()
     def _repr_html_(self) -> str:
         return as_html(self)
 
 
+@own_settings()
 def run(
     config: ConfigSource, *, unblind: bool = False, jobs: int | None = None, scheduler: Any = None
 ) -> Result:

@@ -65,10 +65,12 @@ def coverage(
         values = {name: sums.coverage(truth, points, cl, name, progress) for name in names}
     found = Coverage(alpha, beta, background, corner, cl, points, values)
     if plot:
-        from hepulim._report.figures.canvas import as_bytes
+        from hepulim._report.figures.canvas import as_bytes, own_style
         from hepulim._report.figures.coverage import draw
 
-        replace_files({plot.resolve(): as_bytes(draw(found), plot.suffix[1:].lower())})
+        with own_style():
+            image = as_bytes(draw(found), plot.suffix[1:].lower())
+        replace_files({plot.resolve(): image})
     console.show(dumps(vars(found)).rstrip() if as_json else found.text(1 if signals else 20))
 
 

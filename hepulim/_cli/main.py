@@ -59,6 +59,8 @@ for _command in (
 def main() -> None:
     # Our matrices are small, and BLAS threads would only spin on the cores that read the files.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A notebook hands its backend down to commands, and matplotlib fails if it is not installed.
+    os.environ.pop("MPLBACKEND", None)
     # A batch system's request to stop is handled like Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

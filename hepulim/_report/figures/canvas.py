@@ -1,20 +1,33 @@
 """The style that all figures share: closed frames, inward ticks, legible in greyscale."""
 
+import contextlib
 import io
 import textwrap
+import threading
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
-from matplotlib.text import Text
 
 from hepulim._text.labels import Math, pieces, plain
 
 RED, BLUE, GREY = "#bd1f01", "#3f90da", "#555555"
 MARKERS = "osD^vPX"
 _LONGEST_LINE = 55
+_DRAWING = threading.RLock()  # matplotlib's settings are shared by all threads
+
+
+@contextlib.contextmanager
+def own_style() -> Iterator[None]:
+    """matplotlib's defaults in place of the caller's style. Both drawing and saving need it."""
+    with _DRAWING, matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams["svg.hashsalt"] = "hepulim"  # else an SVG's ids are random
+        yield
 
 
 def canvas(width: float = 5.6, height: float = 4.2) -> tuple[Figure, Axes]:
@@ -74,8 +87,6 @@ def _renders(text: str) -> bool:
 
 def as_bytes(figure: Figure, kind: str) -> bytes:
     """Without a date, so that the same figure gives the same bytes."""
-    for text in figure.findobj(Text):
-        text.set_usetex(False)
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|.*constrained_layout not applied")

@@ -1,11 +1,12 @@
 """Every figure, as PDF and PNG."""
 
 from hepulim._report.figures import curve, distribution, summary
-from hepulim._report.figures.canvas import as_bytes
+from hepulim._report.figures.canvas import as_bytes, own_style
 from hepulim._report.figures.catalogue import catalogue
 from hepulim._results import Findings
 
 
+@own_style()
 def render(findings: Findings) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for entry in catalogue(findings):
