@@ -99,6 +99,12 @@ def test_a_file_in_place_of_the_folder_is_refused():
     assert "not a writable folder" in refusal("run", save_config(COUNTS))
 
 
+def test_so_is_one_in_place_of_a_single_files_folder():
+    Path("plots").write_text("mine")
+    options = ["--alpha", 1, "--background", 1, "--signal", 1, "--plot", "plots/coverage.svg"]
+    assert "plots is not a writable folder" in refusal("coverage", *options)
+
+
 def test_the_python_api_writes_nothing_until_asked():
     result = hepulim.run(COUNTS | {"output": {"formats": "csv"}})
     assert not contents(".")

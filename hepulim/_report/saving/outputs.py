@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hepulim._base.cautions import Caution, weighed
-from hepulim._base.errors import HepulimError
 from hepulim._config.outputs import FORMATS
 from hepulim._report.as_json import dumps, findings_data
 from hepulim._report.names import ordered_key_warnings
@@ -24,16 +23,8 @@ class Saved:
     warnings: tuple[Caution, ...]
 
 
-def require_writable(directory: Path) -> None:
-    """Worth asking before a long run."""
-    existing = next(p for p in (directory, *directory.absolute().parents) if os.path.lexists(p))
-    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
-        raise HepulimError(f"cannot write to {directory}: {existing} is not a writable folder")
-
-
 def save(findings: Findings, directory: Path, origin: Origin) -> Saved:
     """Write every output. results.json lists the others, so the next run knows which are ours."""
-    require_writable(directory)
     files = _render(findings, directory, origin)
     with hold(directory) as folder:
         plan = _Plan(directory)

@@ -38,9 +38,17 @@ class HeldFolder:
                 raise
 
 
+def require_writable(directory: Path) -> None:
+    """Worth asking before a long run."""
+    existing = next(p for p in (directory, *directory.absolute().parents) if os.path.lexists(p))
+    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
+        raise HepulimError(f"cannot write to {directory}: {existing} is not a writable folder")
+
+
 @contextlib.contextmanager
 def hold(folder: Path) -> Iterator[HeldFolder]:
     """The folder to ourselves, and cleared of what a killed writer left."""
+    require_writable(folder)
     state_of_files.set(Files.UNCHANGED)
     try:
         with turn(folder) as show_life:

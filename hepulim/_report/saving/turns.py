@@ -76,7 +76,7 @@ def _living_rivals(ticket: Path) -> list[Path]:
     for other in ticket.parent.iterdir():
         if other.name == ticket.name or not (owner := _TICKET.fullmatch(other.name)):
             continue
-        with contextlib.suppress(FileNotFoundError):
+        with contextlib.suppress(OSError):  # it has just gone, or is dead and not ours to remove
             # Both times are the file server's, so the machines' clocks need not agree.
             is_recent = ticket.stat().st_mtime - other.stat().st_mtime < LEASE_SECONDS
             process = int(owner["process"])
