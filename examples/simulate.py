@@ -28,6 +28,11 @@ def dimuons(rng: np.random.Generator, events: int, peak: float | None = None) ->
     }
 
 
+def diphotons(rng: np.random.Generator, events: int) -> Branches:
+    """A steeply falling mass spectrum, and an isolation that does not depend on it."""
+    return {"mass": 200 + rng.exponential(40, events), "isolation": rng.exponential(3, events)}
+
+
 def weighted(rng: np.random.Generator, branches: Branches) -> Branches:
     return branches | {"weight": rng.normal(1, 0.2, len(branches["mass"]))}
 
@@ -62,6 +67,7 @@ def main(folder: Path) -> None:
         "tau_data": taus(rng, 220),
         "tau_mu_gamma_mc": taus(rng, 1000, lepton=13),
         "tau_e_gamma_mc": taus(rng, 800, lepton=11),
+        "diphoton_data": diphotons(rng, 1500),
     }
     for name, branches in samples.items():
         with uproot.recreate(folder / f"{name}.root") as file:

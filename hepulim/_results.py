@@ -63,6 +63,29 @@ class Histogram:
     points: "Floats | None"
 
 
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The model of the background along the one axis, in events per bin."""
+
+    x: "Floats"
+    band: "Floats"
+    """At -1σ, the centre and +1σ."""
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """One of two axes, within the other's signal window. The signal window is the first bin."""
+
+    bins: "Floats"
+    """The low and the high edge of each."""
+    counts: "Floats"
+    """NaN where blind."""
+    interval: "tuple[Floats, Floats]"
+    expected: "Floats"
+    """NaN where the model says nothing."""
+    errors: "Floats"
+
+
 @dataclass(frozen=True)
 class Events:
     """How a channel's counts came about."""
@@ -72,6 +95,9 @@ class Events:
     cutflow: tuple[tuple[str, int], ...] | None
     multiplicity: Mapping[int, int]
     histogram: Histogram | None
+    model: Curve | None
+    projections: tuple[Projection, ...]
+    """For each axis with sidebands, where there are two axes."""
 
 
 @dataclass(frozen=True)

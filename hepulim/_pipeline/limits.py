@@ -10,13 +10,14 @@ from hepulim._base.errors import MethodFailure
 from hepulim._base.progress import Progress
 from hepulim._config.analysis import Analysis, Channel, Sample
 from hepulim._pipeline.assumptions import count_warnings, sample_warnings
+from hepulim._pipeline.distributions import events_of
 from hepulim._pipeline.measurement import Measurement
 from hepulim._pipeline.rivals import curvature_warnings
-from hepulim._results import Band, ChannelResult, Events, Histogram, Limit, Model, Workspace
+from hepulim._results import Band, ChannelResult, Limit, Model, Workspace
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Interval
 from hepulim._stats.posterior import Distribution, quantile
-from hepulim._stats.prediction import Prediction, poisson_interval
+from hepulim._stats.prediction import Prediction
 from hepulim._stats.verdict import judge
 from hepulim._text.numbers import percent
 
@@ -68,7 +69,7 @@ def channel_result(
         model=_model(measured),
         backgrounds=measured.backgrounds,
         factors=measured.factors,
-        events=_events(channel, censuses),
+        events=events_of(channel, measured, censuses),
         curve=solver.curve(limits) if "plots" in analysis.output.formats else None,
         workspace=workspace,
     )
@@ -185,19 +186,3 @@ def _model(measured: Measurement) -> Model | None:
 
 def _one_or_per_axis(values: tuple[_T, ...]) -> _T | tuple[_T, ...] | None:
     return values[0] if len(values) == 1 else values or None
-
-
-def _events(channel: Channel, censuses: "Mapping[Sample, Census]") -> Events | None:
-    if not isinstance(sample := channel.events, Sample):
-        return None
-    census, selection = censuses[sample], sample.selection
-    cutflow = None
-    if census.cutflow and selection.cuts and channel.shows_cutflow:
-        first = "entries in the control regions" if sample.binning.blind else "all entries"
-        steps = [first, *(cut.text for cut in selection.cuts)]
-        cutflow = tuple(zip(steps, census.cutflow, strict=True))
-    histogram = None
-    if shown := census.distribution:
-        counts = shown.counts.astype(np.float64)
-        histogram = Histogram(shown.edges, counts, poisson_interval(counts), shown.points)
-    return Events(sample.regions, census.boxes, cutflow, census.multiplicity, histogram)

@@ -115,7 +115,9 @@ def test_the_example_ntuples_are_those_of_the_seeded_script():
             assert ak.almost_equal(old["events"].arrays(), new["events"].arrays())
 
 
-@pytest.mark.parametrize("name", ["dimuon", "simulated_background", "tau_lepton_gamma"])
+@pytest.mark.parametrize(
+    "name", ["dimuon", "falling_spectrum", "simulated_background", "tau_lepton_gamma"]
+)
 def test_the_examples_break_no_assumption(name):
     warnings = hepulim.run(PROJECT / "configs" / f"{name}.yaml", unblind=True).warnings
     assert [warning for warning in warnings if "approximation" not in warning] == []

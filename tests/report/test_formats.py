@@ -119,3 +119,29 @@ def test_names_stay_text_in_csv_markdown_and_html():
     html = result._repr_html_()
     assert "<td>&lt;b&gt;*no*&lt;/b&gt;</td>" in html
     assert "<td>3.96</td>" in html
+
+
+@pytest.mark.parametrize("shape", ["linear", "exponential", "power", {"argus": 10}])
+def test_the_model_is_drawn_across_the_blind_window_and_holds_the_estimate(shape):
+    _, result = on_uniform_events(3000, regions=[AXIS], blind=True, background_shape=shape)
+    found = result.channels["config"]
+    (axes,) = distribution.draw(found).axes
+    x, y = axes.lines[0].get_data()
+    per_bin = np.diff(found.events.histogram.edges[0])[0]
+    inside = (x > 3.999) & (x < 6.001)
+    assert np.trapezoid(y[inside], x[inside]) / per_bin == pytest.approx(
+        found.background, rel=0.003
+    )
+    low, _, high = found.events.model.band[:, 60] * 2 / per_bin
+    assert (high - low) / 2 == pytest.approx(found.background_error, rel=0.1)
+
+
+@pytest.mark.parametrize("shape", ["linear", "abcd"])
+def test_each_of_two_axes_gets_a_panel_without_the_blind_count(shape):
+    _, result = on_uniform_events(600, regions=[AXIS, Y], blind=True, background_shape=shape)
+    found = result.channels["config"]
+    _, *panels = distribution.draw(found).axes
+    assert sum(panel.containers[1][0].get_ydata().sum() for panel in panels) == np.sum(
+        found.sideband
+    )
+    assert [each.expected[0] for each in found.events.projections] == [found.background] * 2

@@ -32,13 +32,16 @@ def own_style() -> Iterator[None]:
 
 def canvas(width: float = 5.6, height: float = 4.2) -> tuple[Figure, Axes]:
     figure = Figure((width, height), layout="constrained", facecolor="white")
-    axes = figure.add_subplot()
+    return figure, framed(figure.add_subplot())
+
+
+def framed(axes: Axes) -> Axes:
     axes.minorticks_on()
     axes.tick_params(which="both", direction="in", top=True, right=True, labelsize=11)
     axes.tick_params(which="major", length=6, pad=6)
     axes.tick_params(which="minor", length=3)
     axes.set_axisbelow(False)
-    return figure, axes
+    return axes
 
 
 def name_axes(axes: Axes, x: str, y: str, title: str = "") -> None:
@@ -47,10 +50,10 @@ def name_axes(axes: Axes, x: str, y: str, title: str = "") -> None:
     axes.set_title(shown(title), loc="left", fontsize=12)
 
 
-def legend(figure: Figure, axes: Axes, columns: int, **options: Any) -> None:
+def legend(figure: Figure, columns: int, **options: Any) -> None:
     """Each label once, below the frame, where it can hide nothing."""
-    handles, labels = axes.get_legend_handles_labels()
-    distinct = dict(zip(labels, handles, strict=True))
+    entries = (zip(*each.get_legend_handles_labels(), strict=True) for each in figure.axes)
+    distinct = {label: handle for own in entries for handle, label in own}
     figure.legend(
         list(distinct.values()),
         list(distinct),

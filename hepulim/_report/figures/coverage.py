@@ -48,5 +48,5 @@ def draw(scan: Coverage) -> Figure:
         )
     axes.margins(x=0.05 if is_sparse else 0)
     name_axes(axes, "True signal events", "Coverage [%]", scan.title)
-    legend(figure, axes, 4)
+    legend(figure, 4)
     return figure

@@ -40,5 +40,5 @@ def draw(channel: ChannelResult) -> Figure:
             )
     axes.set(yscale="log", xlim=(signals[0], signals[-1]), ylim=(bottom, 1.2))
     name_axes(axes, "Signal events", "Probability of a larger signal", channel.label)
-    legend(figure, axes, 7, columnspacing=1.0, handletextpad=0.1)
+    legend(figure, 7, columnspacing=1.0, handletextpad=0.1)
     return figure

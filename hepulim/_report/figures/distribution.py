@@ -14,7 +14,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from hepulim._base.geometry import Window
-from hepulim._report.figures.canvas import BLUE, GREY, RED, canvas, legend, name_axes
+from hepulim._report.figures.background import SIGNAL_FILL, draw_model, draw_projection
+from hepulim._report.figures.canvas import BLUE, GREY, RED, canvas, framed, legend, name_axes
 from hepulim._results import ChannelResult, Events, Histogram
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -22,7 +23,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "sideband": {"label": "Sidebands", "edgecolor": BLUE, "linestyle": "--"},
     "corner": {"label": "Corner bands", "edgecolor": GREY, "linestyle": ":"},
 }
-_FILLS = {"signal": "#f0c4bb", "sideband": "#e8f2fb"}
+_FILLS = {"signal": SIGNAL_FILL, "sideband": "#e8f2fb"}
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.2}
 
 
@@ -31,16 +32,26 @@ def draw(channel: ChannelResult) -> Figure:
     assert events
     assert events.histogram
     histogram, labels = events.histogram, [axis.label for axis in events.regions.axes]
-    figure, axes = canvas(height=4.2 if len(labels) == 1 else 5.0)
+    below = len(events.projections)
+    figure, axes = canvas(height=4.4 if len(labels) == 1 else 5.0 + 2.1 * bool(below))
+    if below:
+        rows = figure.add_gridspec(2, below, height_ratios=[3.2, 1])
+        axes.set_subplotspec(rows[0, :])
+        for column, (index, projection) in enumerate(
+            zip(events.regions.banded, events.projections, strict=False)
+        ):
+            panel = framed(figure.add_subplot(rows[1, column]))
+            draw_projection(panel, projection)
+            name_axes(panel, labels[index], "" if column else "Events")
     axes.set_xlim(histogram.edges[0][0], histogram.edges[0][-1])
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     if len(labels) == 1:
-        _spectrum(axes, events, histogram)
+        _spectrum(axes, events, histogram, draw_model(axes, channel, events, histogram))
         labels.append(_per_bin(labels[0], histogram.edges[0][1] - histogram.edges[0][0]))
     else:
         _plane(figure, axes, events, histogram)
     name_axes(axes, labels[0], labels[1], channel.label)
-    legend(figure, axes, 4, columnspacing=1.2)
+    legend(figure, 3, columnspacing=1.2)
     return figure
 
 
@@ -56,7 +67,7 @@ def _per_bin(label: str, width: float) -> str:
     return f"Events / {width:.3g} {unit[1]}" if unit else f"Events per bin of {width:.3g}"
 
 
-def _spectrum(axes: Axes, events: Events, histogram: Histogram) -> None:
+def _spectrum(axes: Axes, events: Events, histogram: Histogram, model_height: float) -> None:
     edges, counts, (low, high) = histogram.edges[0], histogram.counts, histogram.interval
     visible = np.ones(len(counts), np.bool_)
     for box, count in zip(events.regions.boxes, events.boxes, strict=True):
@@ -90,7 +101,7 @@ def _spectrum(axes: Axes, events: Events, histogram: Histogram) -> None:
         label="Data",
         clip_on=False,
     )
-    axes.set_ylim(0, 1.2 * high[visible].max(initial=1))
+    axes.set_ylim(0, 1.2 * high[visible].max(initial=max(model_height, 1)))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
 

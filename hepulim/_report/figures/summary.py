@@ -40,5 +40,5 @@ def draw(findings: Findings) -> Figure:
     axes.set_ylim(len(rows) - 0.4, -0.6)
     quantity = columns.rate_heading if as_rates else "signal events"
     name_axes(axes, f"{level(style.levels[0])} upper limit on {quantity}", "", style.title or "")
-    legend(figure, axes, 2)
+    legend(figure, 2)
     return figure

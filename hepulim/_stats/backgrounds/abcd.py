@@ -11,6 +11,7 @@ from hepulim._base.profiles import Slicing
 from hepulim._stats.backgrounds.controls import Design, Lack, equal_edges
 from hepulim._stats.backgrounds.goodness import THREE_SIGMA, independence
 from hepulim._stats.backgrounds.ratio import Ratio
+from hepulim._stats.numerics.series import Floats, Ints
 
 
 class Abcd(Ratio):
@@ -49,6 +50,15 @@ class Abcd(Ratio):
         """To first order, at the posterior means of the three counts."""
         x, y, c = (count + 1 for count in self.regions.values())
         return x * y / c * (sidebands[0] / x + sidebands[1] / y - corner / c)
+
+    def expected_beside(self, axis: int, starts: Ints) -> tuple[Floats, Floats] | None:
+        """The corner bands' shape, scaled to the sidebands."""
+        if not self.corner:
+            return None
+        count, corners = self.counts[axis], np.add.reduceat(self.profiles[axis].counts[1], starts)
+        shares = corners / self.corner
+        variances = (count + 1) * shares**2 + count**2 * shares * (1 - shares) / self.corner
+        return count * shares, np.sqrt(variances)
 
     def cautions(self) -> list[Caution]:
         cautions = self.empty_denominator("corner bands", "Widen the sidebands.")

@@ -12,6 +12,7 @@ from hepulim._base.geometry import Axis, Regions, Window
 from hepulim._base.profiles import Profile, Slicing
 from hepulim._stats.backgrounds.base import Part, Treatment
 from hepulim._stats.backgrounds.simulated import Simulated
+from hepulim._stats.numerics.series import Floats, Ints
 
 SLICES = 32
 
@@ -174,6 +175,14 @@ class Extrapolation(Part):
     @property
     def signal_echo(self) -> float:
         return self.echo(*self.leakage) if self.leakage else 0.0
+
+    def density(self, x: Floats) -> Floats | None:
+        """In 1D, the events per unit of x at -1σ, the centre and +1σ, where it models them."""
+        return None
+
+    def expected_beside(self, axis: int, starts: Ints) -> tuple[Floats, Floats] | None:
+        """The events and their errors in groups of slices of this axis's sidebands."""
+        return None
 
     def rival(self) -> "Extrapolation | None":
         """Another model, which the control regions prefer by enough to matter."""

@@ -66,6 +66,15 @@ class Trend:
             return 1.0
         return fit_quality(counts, self.log_line(np.array([self.tilt]))[0], len(filled))
 
+    def line(self, x: Floats, *, is_flat: bool) -> tuple[Floats, Floats]:
+        """The least-squares line in events per unit of x, and its variance."""
+        slices, counts = self.profile.slicing.slices, self.profile.counts[0]
+        centres, widths = slices.mean(axis=1), np.diff(slices).ravel()
+        centroid = np.average(centres, weights=widths)
+        lever = (x - centroid) / (widths @ (centres - centroid) ** 2) * (not is_flat)
+        gains = 1 / widths.sum() + np.outer(lever, centres - centroid)
+        return gains @ counts, gains**2 @ (widths / widths.sum()) * (counts.sum() + 1)
+
     def ratio(self, windows: tuple[Window, ...]) -> float:
         """The background in the signal window over that in these."""
         if self.is_curved:

@@ -24,7 +24,7 @@ from hepulim._stats.numerics.mixtures import (
     log_negative_binomial,
     mixture_weights,
 )
-from hepulim._stats.numerics.series import Floats
+from hepulim._stats.numerics.series import Floats, Ints
 
 MAX_SMEARED_2D_COUNT = 20_000
 """An uncertain extrapolation in 2D needs a sum within a sum, which gets slow."""
@@ -199,6 +199,21 @@ class Linear(Extrapolation):
 
     def rival(self) -> Extrapolation | None:
         return rival_of(self, self.trends)
+
+    def density(self, x: Floats) -> Floats | None:
+        """Off-centre sidebands have their line drawn flat, since the estimate takes no slope."""
+        if len(self.trends) != 1:
+            return None
+        middle, variance = self.trends[0].line(x, is_flat=bool(self.design_cautions(self.design)))
+        error = np.sqrt(variance + (self.design.uncertainty * middle) ** 2)
+        return np.array([middle - error, middle, middle + error]).clip(0)
+
+    def expected_beside(self, axis: int, starts: Ints) -> tuple[Floats, Floats] | None:
+        if not self.trends:
+            return None
+        trend, count = self.trends[axis], self.profiles[axis].counts[0].sum()
+        shares = np.add.reduceat(np.exp(trend.log_line(np.array([trend.tilt]))[0]), starts)
+        return count * shares, math.sqrt(count + 1) * shares
 
     def _misfits(self) -> Iterator[Caution]:
         cancels = len(self.trends) == 2 and not _pools_unequal_axes(self.design)

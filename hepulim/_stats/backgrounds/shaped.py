@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
+import scipy
 
 from hepulim._base.cautions import Caution
 from hepulim._base.profiles import Slicing
@@ -17,8 +18,8 @@ from hepulim._stats.backgrounds.base import ONE_SIGMA, Treatment
 from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack
 from hepulim._stats.backgrounds.goodness import THREE_SIGMA, fit_quality, misfit_caution
 from hepulim._stats.fitting.profile import Control, Likelihood
-from hepulim._stats.numerics.mixtures import ScaleMixture, mixture_weights
-from hepulim._stats.numerics.series import Floats, log_total
+from hepulim._stats.numerics.mixtures import ScaleMixture, mixture_weights, weighted_quantiles
+from hepulim._stats.numerics.series import Floats, Ints, log_total
 from hepulim._stats.numerics.spectra import STEEPEST, Moments, Spectrum, highest
 
 _COARSE_STEP = 0.2
@@ -85,6 +86,23 @@ class Shaped(Extrapolation):
         """Of each slice of the sidebands, at the best slope."""
         slices = self.scaled(self.profiles[0].slicing.slices)
         return self.spectrum.log_shares(slices, self.best_slope)
+
+    def expected_beside(self, axis: int, starts: Ints) -> tuple[Floats, Floats]:
+        shares = np.add.reduceat(np.exp(self.log_shares()), starts)
+        return self.counts[0] * shares, math.sqrt(self.counts[0] + 1) * shares
+
+    def density(self, x: Floats) -> Floats:
+        """Its quantiles over a grid of equally likely slopes and sizes."""
+        (slopes, mixture), points = self._slopes, np.arange(0.5, 40) / 40
+        slopes = weighted_quantiles(slopes, np.exp(mixture.log_shares), points.tolist())
+        logs = self.spectrum.log_density(self.scaled(x), slopes)
+        logs -= self._moments(self.design.axes[0].sidebands, slopes).log_integral[:, None]
+        shapes = np.exp(np.minimum(logs, 50)) * np.gradient(self.scaled(x), x)
+        sizes = scipy.special.gammaincinv(self.counts[0] + 1, points)
+        sizes *= (1 + self.design.uncertainty) ** scipy.special.ndtri(
+            points[np.arange(40) * 17 % 40]
+        )
+        return np.quantile(np.multiply.outer(sizes, shapes), ONE_SIGMA, axis=(0, 1))
 
     def cautions(self) -> list[Caution]:
         (axis,) = self.design.axes
