@@ -4,15 +4,18 @@ Where C, Python and ROOT would group an expression differently, it is refused, n
 """
 
 import functools
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._expressions.functions import CASTS, FUNCTIONS, SPECIAL_ARITIES
 from hepulim._expressions.syntax import Expression, Step, with_caret
+from hepulim._expressions.tidying import tidied
 from hepulim._expressions.tokens import Token, tokenize
 
 MAX_DEPTH = 100
+MAX_LENGTH = 100_000
 
 _LEVELS = ("||", "&&", "not", "|", "&", "== != < <= > >=", "<< >>", "+ -", "* / %", "sign", "^")
 _BINDING = {symbol: level for level, row in enumerate(_LEVELS, 1) for symbol in row.split()}
@@ -30,9 +33,27 @@ class _Operand:
     is_truth: bool = False
 
 
+_Rule = Generator["_Rule", _Operand, _Operand]
+"""A rule of the grammar. It yields the rules that it would call, and is sent their results."""
+
+
+def _driven(rule: _Rule) -> None:
+    """Run a rule on a stack of our own, as Python's is too shallow for `MAX_DEPTH` brackets."""
+    stack, result = [rule], None
+    while stack:
+        try:
+            stack.append(next(stack[-1]) if result is None else stack[-1].send(result))
+            result = None
+        except StopIteration as done:
+            stack.pop()
+            result = done.value
+
+
 @functools.lru_cache(maxsize=1024)
-def parse(text: str) -> Expression:
-    return _Parser(text).whole()
+def parse(text: str, syntax: str = "ttree") -> Expression:
+    if len(text) > MAX_LENGTH:
+        raise HepulimError(f"the expression exceeds the limit of {MAX_LENGTH:,} characters")
+    return _Parser(tidied(text)).whole()
 
 
 class _Parser:
@@ -40,45 +61,48 @@ class _Parser:
         self._text = text
         self._tokens = tokenize(text)
         self._next = 0
-        self._depth = 0
         self._steps: list[Step] = []
         self._remarks: list[Caution] = []
 
     def whole(self) -> Expression:
-        self._expression(0)
+        self._check_depth()
+        _driven(self._expression(0))
         if (token := self._peek()).kind != "end":
             raise self._error(
                 token, f"unexpected {quoted(token.value)}. Is an operator missing or extra?"
             )
         return Expression(self._text, tuple(self._steps), tuple(dict.fromkeys(self._remarks)))
 
-    def _expression(self, binding: int) -> _Operand:
+    def _check_depth(self) -> None:
+        depth = 0
+        for token in self._tokens:
+            depth += (token.kind in ("(", "[")) - (token.kind in (")", "]"))
+            if depth > MAX_DEPTH:
+                raise self._error(
+                    token, f"nested beyond the limit of {MAX_DEPTH} levels. Use define."
+                )
+
+    def _expression(self, binding: int) -> _Rule:
         """Everything up to an operator that binds less tightly than `binding`."""
-        self._depth += 1
-        if self._depth > MAX_DEPTH:
-            raise self._error(
-                self._peek(), f"nested beyond the limit of {MAX_DEPTH} levels. Use define."
-            )
-        left = self._prefixed()
+        left = yield self._prefixed()
         while (kind := self._peek().kind) != "not" and _BINDING.get(kind, -1) >= binding:
-            left = self._comparison(left) if kind in _COMPARISONS else self._binary(left)
+            left = yield self._comparison(left) if kind in _COMPARISONS else self._binary(left)
         if binding == 0 and (token := self._accept("?")):
-            chosen = self._expression(0)
+            chosen = yield self._expression(0)
             self._expect(":")
-            left = self._emit("?", token, left, chosen, self._expression(0))
-        self._depth -= 1
+            left = self._emit("?", token, left, chosen, (yield self._expression(0)))
         return left
 
-    def _binary(self, left: _Operand) -> _Operand:
+    def _binary(self, left: _Operand) -> _Rule:
         token = self._take()
-        right = self._expression(_BINDING[token.kind] + 1)
+        right = yield self._expression(_BINDING[token.kind] + 1)
         if problem := _ambiguity(token.kind, left, right):
             raise self._error(token, f"ambiguous: {problem}")
         truths = left.is_truth and right.is_truth
         is_truth = token.kind in ("&&", "||") or (token.kind in ("&", "|") and truths)
         return replace(self._emit(token.kind, token, left, right), is_truth=is_truth)
 
-    def _comparison(self, left: _Operand) -> _Operand:
+    def _comparison(self, left: _Operand) -> _Rule:
         """One comparison, or a chain of them as in Python."""
         links: list[_Operand] = []
         first = self._peek()
@@ -90,7 +114,7 @@ class _Parser:
                 )
             if token.kind[0] != first.kind[0]:
                 raise self._error(token, "ambiguous: a chain with both < and >. Use &&.")
-            right = self._expression(_BINDING[token.kind] + 1)
+            right = yield self._expression(_BINDING[token.kind] + 1)
             if {left.operator, right.operator} & {"<<", ">>"} and token.kind not in ("==", "!="):
                 raise self._error(
                     token, "ambiguous: ROOT compares before it shifts. Add parentheses."
@@ -100,11 +124,11 @@ class _Parser:
         chain = functools.reduce(lambda a, b: self._emit("&&", first, a, b), links)
         return _Operand(chain.step, first.kind, is_truth=True)
 
-    def _prefixed(self) -> _Operand:
+    def _prefixed(self) -> _Rule:
         token = self._peek()
         if token.kind in ("-", "+", "!", "~", "not"):
             self._take()
-            operand = self._expression(_BINDING["not" if token.kind == "not" else "sign"])
+            operand = yield self._expression(_BINDING["not" if token.kind == "not" else "sign"])
             if token.kind in ("!", "~") and operand.operator == "^":
                 raise self._error(
                     token, f"ambiguous: '{token.kind}' before a power. Add parentheses."
@@ -124,33 +148,33 @@ class _Parser:
                         f"Write {cast}(x) to say that you mean it.",
                     )
                 )
-            return self._emit(cast, token, self._expression(_BINDING["^"] + 1))
-        return self._primary()
+            return self._emit(cast, token, (yield self._expression(_BINDING["^"] + 1)))
+        return (yield self._primary())
 
-    def _primary(self) -> _Operand:
+    def _primary(self) -> _Rule:
         token = self._take()
         if token.kind == "literal":
             return self._emit("literal", token, value=token.value)
         if token.kind == "(":
-            inner = self._expression(0)
+            inner = yield self._expression(0)
             self._expect(")")
-            return self._indexed(replace(inner, operator=""), self._indices())
+            return self._indexed(replace(inner, operator=""), (yield from self._indices()))
         if token.kind == "name" and token.value == "static_cast":
             self._expect("<")
             token = self._expect("name")
             self._expect(">")
-            return self._call(token)
+            return (yield self._call(token))
         if token.kind == "name" and self._peek().kind == "(":
-            return self._call(token)
+            return (yield self._call(token))
         if token.kind in ("name", "quoted"):
-            name, indices = str(token.value), self._indices()
+            name, indices = str(token.value), (yield from self._indices())
             while member := self._accept("member"):  # tracks[0].pt is tracks.pt[0]
-                name, indices = name + str(member.value), indices + self._indices()
+                name, indices = name + str(member.value), indices + (yield from self._indices())
             return self._indexed(self._emit("name", token, value=name), indices)
         found = "the end" if token.kind == "end" else quoted(token.value)
         raise self._error(token, f"expected a number, a name or '(', but found {found}")
 
-    def _indices(self) -> list[tuple[Token, _Operand]]:
+    def _indices(self) -> Generator[_Rule, _Operand, list[tuple[Token, _Operand]]]:
         indices = []
         while token := self._accept("["):
             if self._peek().kind == "]" and self._peek(1).kind != "[":
@@ -160,7 +184,7 @@ class _Parser:
                 raise self._error(
                     token, "an index cannot be negative. The last is x[Length$(x)-1]."
                 )
-            indices.append((token, self._expression(0)))
+            indices.append((token, (yield self._expression(0))))
             self._expect("]")
         return indices
 
@@ -169,7 +193,7 @@ class _Parser:
             operand = self._emit("index", token, operand, index)
         return operand
 
-    def _call(self, token: Token) -> _Operand:
+    def _call(self, token: Token) -> _Rule:
         name = str(token.value).removeprefix("std::")
         name = CASTS.get(name, name)
         self._expect("(")
@@ -178,9 +202,9 @@ class _Parser:
         if name not in _ARITIES:
             hint = "Methods cannot be called." if "." in name else suggestion(name, _ARITIES)
             raise self._error(token, f"unknown function {quoted(name)}. {hint}")
-        arguments = [] if self._peek().kind == ")" else [self._expression(0)]
+        arguments = [] if self._peek().kind == ")" else [(yield self._expression(0))]
         while self._accept(","):
-            arguments.append(self._expression(0))
+            arguments.append((yield self._expression(0)))
         self._expect(")")
         if len(arguments) != _ARITIES[name]:
             raise self._error(

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from hepulim._base.errors import HepulimError
 from hepulim._expressions.syntax import with_caret
-
-MAX_LENGTH = 100_000
+from hepulim._expressions.tidying import AS_TYPED
 
 _WORD = r"[^\W\d]\w*"
 _TOKEN = re.compile(
@@ -22,10 +21,11 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _SPACE = re.compile(r"\s*")
-_AS_TYPED = str.maketrans("−–“”‘’×", "--\"\"''*")
+_RUNS_ON = re.compile(r"(?!and\b|or\b)\w[\w.]*")
 _SYMBOLS = {"and": "&&", "or": "||", "not": "not", "**": "^"}
 _HINTS = {
     "=": "Compare with '==', '<=' or '>='.",
+    ";": "Join conditions with '&&', and name parts with define.",
     "≤": "Write '<='.",
     "≥": "Write '>='.",
     "≠": "Write '!='.",
@@ -44,9 +44,7 @@ class Token:
 
 
 def tokenize(text: str) -> list[Token]:
-    if len(text) > MAX_LENGTH:
-        raise HepulimError(f"the expression exceeds the limit of {MAX_LENGTH:,} characters")
-    plain, tokens, position = text.translate(_AS_TYPED), [], 0
+    plain, tokens, position = text.translate(AS_TYPED), [], 0
     while (position := _skip_space(plain, position)) < len(plain):
         match = _TOKEN.match(plain, position)
         if not match:
@@ -54,6 +52,8 @@ def tokenize(text: str) -> list[Token]:
             raise HepulimError(with_caret(text, position, f"unexpected {text[position]!r}. {hint}"))
         kind, word = str(match.lastgroup), match[0]
         if kind == "number":
+            if rest := _RUNS_ON.match(plain, match.end()):
+                raise _neither_number_nor_name(text, position, rest.end())
             tokens.append(Token("literal", _number(word, text, position), position))
         elif kind in ("string", "quoted"):
             inside = text[position + 1 : match.end() - 1]
@@ -69,6 +69,18 @@ def tokenize(text: str) -> list[Token]:
 def _skip_space(text: str, position: int) -> int:
     match = _SPACE.match(text, position)
     return match.end() if match else position
+
+
+def _neither_number_nor_name(text: str, start: int, end: int) -> HepulimError:
+    word = re.split(r"[^\w.]", text[:end])[-1]
+    return HepulimError(
+        with_caret(
+            text,
+            start,
+            f"a number runs into a name. If that is a branch, put it in backticks: `{word}`. "
+            "A product needs '*', and a number has no unit.",
+        )
+    )
 
 
 def _number(word: str, text: str, position: int) -> float:
