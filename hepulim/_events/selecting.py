@@ -96,8 +96,10 @@ def select(selection: Selection, columns: Sequence[Column], start: int) -> Selec
         weight=weights,
         may_share_events=totals is not None or bool(keys),
     )
-    flow, incidents = _flow(flat_cuts, cuts, totals), _incidents(selection, cuts, variables, totals)
-    return Selected(candidates, variables, totals, flow, incidents)
+    incidents = _incidents(selection, cuts, variables, totals)
+    for name, mask in _lost_collections(flat_cuts, columns[: len(cuts) + len(variables)]).items():
+        incidents[name] = mask | incidents.get(name, False)
+    return Selected(candidates, variables, totals, _flow(flat_cuts, cuts, totals), incidents)
 
 
 def _aligned(selection: Selection, columns: Sequence[Column]) -> list[Column]:
@@ -134,9 +136,31 @@ def _incidents(
         for name, flag in _REPORTED.items():
             masks[name] = at_stake & _any(c.flagged(flag) for c in (*cuts, *variables))
     pairs = zip(selection.cuts, cuts, strict=True)
-    if products := [cut for expression, cut in pairs if expression.steps[-1].operation == "*"]:
-        masks["weight_as_cut"] = _any(cut.holds & (cut.values != 1) for cut in products)
+    if weights := [_weighted(selection, *pair) for pair in pairs if pair[1].values.dtype != bool]:
+        masks["weight_as_cut"] = _any(weights)
     return {name: _per_entry(mask, totals) for name, mask in masks.items()}
+
+
+def _weighted(selection: Selection, expression: Expression, cut: Column) -> Array:
+    """Where a cut looks like a weight. Whole numbers are mostly flags, masks or counts."""
+    while (last := expression.steps[-1]).operation == "name" and last.value in selection.defines:
+        expression = selection.defines[str(last.value)]
+    is_float_branch = last.operation == "name" and cut.values.dtype.kind == "f"
+    innocent = 1 if last.operation == "*" or is_float_branch else np.trunc(cut.doubles)
+    weighted: Array = cut.holds & (cut.values != innocent)
+    return weighted
+
+
+def _lost_collections(cuts: Sequence[Column], columns: Sequence[Column]) -> dict[str, Array]:
+    """The incidents of entries that have no candidate to show them, as with x[n-1] of a matrix."""
+    flags = [column.entry_flags for column in columns if column.entry_flags is not None]
+    if not flags:
+        return {}
+    passed = [cut.holds for cut in cuts if not cut.lengths]
+    return {
+        name: _all([_any(each & flag != 0 for each in flags), *passed])
+        for name, flag in _REPORTED.items()
+    }
 
 
 def _per_entry(mask: Array, totals: Array | None) -> Array:

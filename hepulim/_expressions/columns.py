@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ class Column:
     """The length of each list, for each level of nesting."""
     flags: Array | None = None
     """Per value; None where nothing is flagged."""
+    entry_flags: Array | None = None
+    """Of a collection as a whole, which may have no value to carry them."""
 
     @property
     def is_text(self) -> bool:
@@ -115,6 +117,18 @@ def with_flags(values: Any, lengths: tuple[Array, ...], flags: Iterable[Any]) ->
     return Column(
         values, lengths, np.broadcast_to(functools.reduce(np.bitwise_or, raised), values.shape)
     )
+
+
+def with_entry_flags(column: Column, flags: Iterable[Any]) -> Column:
+    """The column, with these flags on its entries too."""
+    raised = [each for each in flags if each is not None and np.any(each)]
+    if not raised:
+        return column
+    if not column.lengths:
+        return with_flags(column.values, (), [column.flags, *raised])
+    own = np.zeros(len(column.lengths[0]), np.uint8)
+    own = own if column.entry_flags is None else column.entry_flags
+    return replace(column, entry_flags=functools.reduce(np.bitwise_or, raised, own))
 
 
 def reduce_lists(operation: np.ufunc, values: Array, lengths: Array) -> Array:

@@ -5,7 +5,7 @@ Arithmetic is in double precision, as in ROOT. Integers stay integers only throu
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,9 @@ from hepulim._expressions.columns import (
     UNDEFINED,
     Array,
     Column,
+    aligned,
     derived,
+    with_entry_flags,
     with_flags,
 )
 from hepulim._expressions.functions import FUNCTIONS
@@ -138,7 +140,7 @@ def _choose(condition: Column, first: Column, second: Column) -> Column:
 
 _partial = functools.partial
 
-OPERATORS: dict[str, Callable[..., Column]] = {
+_OPERATORS: dict[str, Callable[..., Column]] = {
     "+": _partial(_arithmetic, np.add),
     "-": _partial(_arithmetic, np.subtract),
     "*": _partial(_arithmetic, np.multiply),
@@ -166,3 +168,12 @@ OPERATORS: dict[str, Callable[..., Column]] = {
     "TMath::Odd": _partial(_parity, True),
     **{name: _partial(_function, function.apply) for name, function in FUNCTIONS.items()},
 }
+
+
+def elementwise(operation: str, operands: Sequence[Column]) -> Column:
+    flags = [each.entry_flags for each in operands if each.entry_flags is not None]
+    result = _OPERATORS[operation](*aligned(operands))
+    if operation == "&&":  # a guard that fails drops the entry in any case
+        for guard in (each for each in operands if not each.lengths):
+            flags = [each * guard.holds for each in flags]
+    return with_entry_flags(result, flags)

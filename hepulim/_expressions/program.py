@@ -8,9 +8,9 @@ import numpy as np
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place, quoted, suggestion
-from hepulim._expressions.columns import Column, aligned
+from hepulim._expressions.columns import Column
 from hepulim._expressions.functions import CONSTANTS
-from hepulim._expressions.operators import OPERATORS
+from hepulim._expressions.operators import elementwise
 from hepulim._expressions.parser import MAX_DEPTH, parse
 from hepulim._expressions.reductions import REDUCTIONS
 from hepulim._expressions.syntax import Expression, Step
@@ -147,4 +147,4 @@ def _apply(step: Step, operands: list[Column], start: int, stop: int) -> Column:
         return REDUCTIONS["index"](*operands)
     if step.operation in REDUCTIONS:
         return REDUCTIONS[step.operation](*(each.per_entry(stop - start) for each in operands))
-    return OPERATORS[step.operation](*aligned(operands))
+    return elementwise(step.operation, operands)

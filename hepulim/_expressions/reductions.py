@@ -15,6 +15,7 @@ from hepulim._expressions.columns import (
     aligned,
     derived,
     reduce_lists,
+    with_entry_flags,
     with_flags,
 )
 
@@ -92,14 +93,17 @@ def _index(collection: Column, index: Column) -> Column:
     wanted = np.trunc(index.doubles)
     present = (wanted >= 0) & (wanted < lengths)
     positions = (starts + np.where(present, wanted, 0).astype(np.int64))[present]
+    flags = ~present * (MISSING | OUT_OF_RANGE if index.values.ndim else MISSING)
     if inner:
-        return _inner_lists(collection, positions, present & ~index.flagged(MISSING), present)
+        lists = _inner_lists(collection, positions, present & ~index.flagged(MISSING), present)
+        return with_entry_flags(lists, [flags, index.flags, collection.entry_flags])
     values = np.zeros(len(present), collection.values.dtype)
     values[present] = collection.values[positions]
-    flags = ~present * (MISSING | OUT_OF_RANGE if index.values.ndim else MISSING)
     if collection.flags is not None:
         flags[present] = collection.flags[positions]
-    return derived(values, [index], flags)
+    return with_entry_flags(
+        derived(values, [index], flags), [collection.entry_flags, index.entry_flags]
+    )
 
 
 def _inner_lists(collection: Column, positions: Array, usable: Array, present: Array) -> Column:

@@ -24,7 +24,7 @@ _INCIDENTS: dict[Code, str] = {
         "Guard the index, as in n > 0 && x[n-1] > 1, or write Alt$(x[n-1], default)."
     ),
     "weight_as_cut": (
-        "Entries for which a cut is a product other than 0 or 1: {}. Each counts once, whatever "
+        "Entries for which a cut is a number other than 0 or 1: {}. Each counts once, whatever "
         "the value. Data cannot be weighted; a simulated sample takes the key weight."
     ),
     "missing_element": (
