@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hepulim._base.errors import HepulimError
+from hepulim._base.settings import own_settings
 from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.backgrounds.linear import Linear
 from hepulim._stats.methods import METHODS, Method, method_name
@@ -37,6 +38,7 @@ def upper_limit(
     cl: ArrayLike = 0.9,
     method: str = "lambda",
 ) -> NDArray[np.float64]: ...
+@own_settings()
 def upper_limit(
     observed: ArrayLike,
     sideband: ArrayLike,

@@ -70,7 +70,7 @@ def imports_under(folder):
     return {name for path in (PACKAGE / folder).rglob("*.py") for name in imports(path)}
 
 
-METHOD_TABLE = "_stats.methods.METHODS _stats.methods.DEFAULT _stats.methods.with_"
+METHOD_TABLE = " ".join(f"_stats.methods.{n}" for n in ("METHODS", "DEFAULT", "ALIASES", "with_"))
 # Of our code, each folder may import only itself, `_base` and these.
 ALLOWED = {
     "_base": "",

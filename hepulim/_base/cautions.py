@@ -9,6 +9,9 @@ Code = Literal[
     "replaced_default",
     "unused_rate",
     "unusual_level",
+    "share_above_one",
+    "ambiguous_number",
+    "legacy_encoding",
     # Files
     "repeated_file",
     "copied_file",

@@ -2,7 +2,8 @@
 
 import contextlib
 import difflib
-from collections.abc import Callable, Collection, Iterable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 _MOST_PROBLEMS_SHOWN = 30
@@ -77,15 +78,23 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"Choose from {', '.join(names[:_MOST_NAMES_SHOWN])}{more}" if names else ""
 
 
-def one_of(choices: Collection[str], noun: str = "value") -> Callable[[object], str]:
-    """A check that lets only these names through."""
+def one_of(
+    choices: Collection[str], noun: str = "value", aliases: Mapping[str, str] | None = None
+) -> Callable[[object], str]:
+    """A check that lets only these names through, in any case and with any joints."""
 
     def check(value: object) -> str:
-        if not isinstance(value, str) or value not in choices:
+        known = {_folded(name): name for name in choices}
+        known |= {_folded(other): name for other, name in (aliases or {}).items()}
+        if not isinstance(value, str) or _folded(value) not in known:
             raise HepulimError(f"unknown {noun} {quoted(value)}. {suggestion(str(value), choices)}")
-        return value
+        return known[_folded(value)]
 
     return check
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_–-]", "", name).casefold()
 
 
 def quoted(value: object) -> str:

@@ -6,23 +6,28 @@ from typing import Any
 
 import click
 
-from hepulim._base.errors import HepulimError, one_of
+from hepulim._base.cautions import Caution
+from hepulim._base.errors import HepulimError, Place, one_of
+from hepulim._cli import console
 from hepulim._stats.methods import METHODS, method_name
 from hepulim._text import numbers
 
 
 class _Checked(click.ParamType):  # type: ignore[type-arg]
-    def __init__(self, name: str, read: Callable[[object], Any]) -> None:
+    def __init__(self, name: str, read: Callable[[Any], Any]) -> None:
         self.name, self._read = name, read
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            return self._read(value)
-        except HepulimError as error:
-            hint = " For several, repeat the option." * bool(
-                param and param.multiple and "," in value
-            )
-            raise HepulimError(f"{param.opts[0] if param else self.name}: {error}{hint}") from None
+        place = Place(key=param.opts[0] if param else self.name)
+        with place.blamed():
+            result = self._read(value)
+        if self._read is numbers.count and (text := numbers.thousands_warning(value)):
+            console.warn([Caution("ambiguous_number", place.says(text))])
+        return result
+
+
+def _joined(ctx: click.Context, param: click.Parameter, lists: Any) -> tuple[Any, ...]:
+    return tuple(item for each in lists for item in each)
 
 
 COUNT = _Checked("count", numbers.count)
@@ -33,15 +38,20 @@ LEVEL = _Checked("level", numbers.confidence_level)
 levels = click.option(
     "--cl",
     "levels",
-    type=LEVEL,
+    type=_Checked(
+        "level",
+        lambda text: [*map(numbers.confidence_level, numbers.listed_levels(text) or [text])],
+    ),
     multiple=True,
+    callback=_joined,
     help="Confidence level; may be repeated. Default: 0.9.",
 )
 methods = click.option(
     "--method",
     "methods",
-    type=_Checked("method", method_name),
+    type=_Checked("method", lambda text: [*map(method_name, text.split(","))]),
     multiple=True,
+    callback=_joined,
     help=f"One of {', '.join(METHODS)}; may be repeated. Default: lambda0 and lambda.",
 )
 beta = click.option("--beta", type=RATIO, help="Signal area over corner area, in 2D.")
@@ -57,7 +67,7 @@ def require_suffix(option: str, path: Path | None, *suffixes: str) -> None:
 def _shape(value: object) -> str:
     from hepulim._stats.backgrounds.kinds import SHAPES  # late, as it imports NumPy
 
-    return one_of(SHAPES, "shape")(str(value).lower())
+    return one_of(SHAPES, "shape")(value)
 
 
 shape = click.option(

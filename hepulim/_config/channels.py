@@ -11,7 +11,7 @@ from hepulim._config import analysis
 from hepulim._config.checks.clipping import clipping_warnings
 from hepulim._config.reading.document import Document, Key
 from hepulim._config.samples import SampleFinder
-from hepulim._config.schema import model
+from hepulim._config.schema import model, quantities
 from hepulim._config.schema.estimates import SimulatedAlpha
 from hepulim._config.sidebands import design_of
 from hepulim._expressions.parser import parse
@@ -185,7 +185,7 @@ class ChannelBuilder:
 
     def _sample(
         self,
-        section: model.Background | model.Factor | SimulatedAlpha,
+        section: quantities.Background | quantities.Factor | SimulatedAlpha,
         template: analysis.Sample | None,
         *key: str,
     ) -> analysis.Sample | None:

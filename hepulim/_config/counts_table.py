@@ -76,7 +76,7 @@ def channel_of(values: Mapping[str, Any], place: Place = Place()) -> Channel:
 
 def read_counts(path: Path, alpha: float | None, beta: float | None, shape: str) -> list[Channel]:
     """One channel per row. A row's own alpha and beta come before the defaults."""
-    text = read_text(path)
+    text, _ = read_text(path)
     delimiter, rows = _rows(text, str(path))
     (header_line, header), *body = rows
     columns = _columns(header, Place(str(path), header_line))

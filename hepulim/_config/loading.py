@@ -13,6 +13,7 @@ from hepulim._config.analysis import Analysis, Channel, Output
 from hepulim._config.channels import ChannelBuilder
 from hepulim._config.checks import consistency
 from hepulim._config.checks.exposure import exposures
+from hepulim._config.checks.spelling import spelling_warnings
 from hepulim._config.outputs import RESULTS_FORMAT
 from hepulim._config.paths import expand_variables
 from hepulim._config.reading.document import Document, from_mapping
@@ -52,6 +53,11 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
     refuse_all(sorted(problems, key=lambda problem: getattr(problem, "line", 0)))
 
     rate, revealing = config.rate or model.Rate(), {each.revealing.name for each in exposed}
+    warnings = [
+        *document.warnings,
+        *spelling_warnings(document, channels),
+        *consistency.warnings(config, channels, exposed),
+    ]
     accept, accepted = frozenset(config.accept or ()), {c.name: c.accept for c in channels}
     return Analysis(
         channels=tuple(replace(c, shows_cutflow=c.name not in revealing) for c in channels),
@@ -74,7 +80,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
         accept=accept,
         warnings=tuple(
             each
-            for warning in consistency.warnings(config, channels, exposed)
+            for warning in warnings
             for each in weighed([warning], accepted.get(warning.channel or "", accept))
         ),
         recorded_files=document.recorded_files,
@@ -94,7 +100,7 @@ def _document(source: ConfigSource) -> Document:
 def _from_results(path: Path) -> Document | None:
     """The config recorded in a results.json, if the file is one."""
     try:
-        stored = json.loads(read_text(path)) if path.suffix == ".json" else {}
+        stored = json.loads(read_text(path)[0]) if path.suffix == ".json" else {}
         version, config = stored["format"], stored["provenance"]["config"]
         files = tuple(map(dict, stored["provenance"].get("files", ())))
     except (KeyError, RecursionError, TypeError, ValueError):

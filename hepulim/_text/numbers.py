@@ -16,7 +16,10 @@ _RATIO_RANGE = (1e-12, 1e12)
 _CL_RANGE = (0.01, 1 - 1e-12)
 _DECIMAL = r"[+-]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][+-]?\d{1,3})?"
 _NUMBER = re.compile(rf"({_DECIMAL})\s*(?:/\s*({_DECIMAL})|(%))?", re.ASCII)
-_LOOKALIKES = str.maketrans("−–⁄", "--/")
+_CL = r"(?i)\s*C\.?\s?L\.?"
+_LOOKALIKES = str.maketrans("−–⁄％", "--/%")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+POWER_OF_TEN = r"(?:^|\s*(?:[xX×*·⋅]|\\times|\\cdot)\s*)10(?:\^|\*\*)[({]?([+-]?\d{1,3})[)}]?"
 
 
 def is_percentage(value: object) -> bool:
@@ -39,11 +42,18 @@ def number(value: object) -> float:
     return result
 
 
-def _exact(text: str) -> Fraction:
+def normalised(text: str) -> str:
+    """With plain signs and spaces, and with a caret before a raised exponent."""
     # Only a lone ½ is unfolded: normalising would turn 1½ into 11/2 and 10² into 102.
     plain = unicodedata.normalize("NFKC", text) if len(text.strip()) == 1 else text
-    plain = re.sub(r"(?<=\d)_(?=\d)", "", plain.translate(_LOOKALIKES).replace("％", "%"))
-    match = _NUMBER.fullmatch(" ".join(plain.split()))
+    plain = re.sub(r"(?<=\d)_(?=\d)", "", plain.translate(_LOOKALIKES))
+    plain = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+", lambda raised: f"^{raised[0].translate(_RAISED)}", plain)
+    return " ".join(plain.split())
+
+
+def _exact(text: str) -> Fraction:
+    plain = re.sub(POWER_OF_TEN, lambda m: f"{'' if m.start() else 1}e{m[1]}", normalised(text))
+    match = _NUMBER.fullmatch(plain)
     if not match:
         hint = "with a decimal point and no commas" if "," in text else "as 0.5, 1e-3, 1/3 or 10%"
         raise HepulimError(f"{quoted(text)} is not a finite number. Write it {hint}.")
@@ -56,6 +66,14 @@ def _exact(text: str) -> Fraction:
 def edge(value: object) -> float:
     """A window's edge, which may be infinite."""
     infinite = re.fullmatch(r"([-−+]?)(?:\.?inf|infinity|∞)", str(value).strip().lower())
+    unit = re.fullmatch(
+        rf"({_DECIMAL})\s*\*?\s*(?![eE][-+\d]|[xX] ?10)([^\W\d_][\w/^²]*)", str(value)
+    )
+    if unit:
+        raise HepulimError(
+            f"edges are bare numbers in the branch's own unit, so write {unit[1]} if that is "
+            f"{unit[2]}. hepulim converts no units."
+        )
     if not infinite:
         return number(value)
     return math.inf if infinite[1] in ("", "+") else -math.inf
@@ -95,7 +113,9 @@ def count(value: object) -> int:
 
 
 def confidence_level(value: object) -> float:
-    """0.9 from any of `0.9`, `90%` and `90`."""
+    """0.9 from any of `0.9`, `90%`, `90` and `90% CL`."""
+    if isinstance(value, str):
+        value = re.sub(_CL, "", value)
     result = number(value)
     if 50 <= result < 100 and not is_percentage(value):
         result = float(Fraction(repr(result)) / 100)
@@ -105,6 +125,28 @@ def confidence_level(value: object) -> float:
             "Write 0.9 or 90%."
         )
     return result
+
+
+def listed_levels(text: str) -> list[str]:
+    """The parts of `90, 95` or `90% and 95% CL`. `99,73` is more likely one number."""
+    text = re.sub(r"\s+%", "%", re.sub(_CL, "", text)).strip()
+    if (pair := re.fullmatch(r"(\d{1,9}),(\d{1,9})", text)) and not 50 <= int(pair[1]) < int(
+        pair[2]
+    ) < 100:
+        return [text]
+    return [part for part in re.split(r"[\s,;&]+|and", text) if part] if "/" not in text else [text]
+
+
+def thousands_warning(value: object) -> str | None:
+    """For a count that may have been typed with a separator."""
+    if not re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text := str(value).strip()) or not isinstance(
+        value, str
+    ):
+        return None
+    thousands = text.replace(".", "")
+    return (
+        f"{text} is read as {float(text):g}. If you mean {thousands}, write it without the point."
+    )
 
 
 def percent(fraction: float) -> str:

@@ -46,7 +46,7 @@ def test_lambda_is_always_computed():
         (["--cl", "1"], "--cl: a confidence level"),
         (["--corner", "4"], "needs beta"),
         (["--beta", "1"], "needs a corner count"),
-        (["--method", "CLs"], "Did you mean 'cls'"),
+        (["--method", "CLss"], "Did you mean 'cls'"),
     ],
 )
 def test_bad_options_are_refused(options, message):

@@ -157,10 +157,6 @@ def test_refusals(text, message):
     assert not Path("results").exists()
 
 
-def test_a_legacy_code_page_is_refused_with_its_line():
-    assert "line 3: this is not UTF-8" in refusal("run", saved(CLEAN + "title: é", "latin-1"))
-
-
 def test_all_problems_are_reported_together_with_their_lines():
     text = """\
 cl: 1

@@ -17,7 +17,8 @@ from support import PROJECT, compile_latex, needs_latex, succeeds
 
 import hepulim
 from hepulim._config.outputs import COLUMNS, FORMATS
-from hepulim._config.schema import model
+from hepulim._config.schema import model, quantities
+from hepulim._config.schema.data import Data
 from hepulim._expressions.functions import FUNCTIONS, SPECIAL_ARITIES
 
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
@@ -68,13 +69,13 @@ def test_the_reference_pages_are_complete():
         model.Config,
         model.Axis,
         model.Counts,
-        model.Background,
-        model.Factor,
+        quantities.Background,
+        quantities.Factor,
         model.Output,
     )
     expected = {
         "docs/config.md": [key for section in sections for key in section.model_fields],
-        "docs/files.md": list(model.Data.model_fields),
+        "docs/files.md": list(Data.model_fields),
         "docs/expressions.md": [
             name.removeprefix("TMath::") for name in [*FUNCTIONS, *SPECIAL_ARITIES]
         ],

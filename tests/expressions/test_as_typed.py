@@ -61,6 +61,8 @@ def observed(tree, cut):
         "|\n  n > 0 /* one\n  and two */ && n < 3",
         ">\n  n > 0 /* one */\n  && n < 3",
         ">\n  n > 0 &&\n  n < 3  # two of them",
+        ">\n  n > 0  # one\n  && n < 3",
+        "n > 0  // one\n  && n < 3",
         "\n  - n > 0  # YAML's own comment\n  - n < 3",
     ],
 )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place
 
 MAX_DEPTH = 20
@@ -28,6 +29,7 @@ class Document:
     """What relative paths start from."""
     lines: dict[Key, int | None] = field(default_factory=dict)
     problems: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     recorded_files: tuple[Mapping[str, Any], ...] = ()
 
     def place(self, key: Key) -> Place:

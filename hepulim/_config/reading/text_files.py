@@ -1,9 +1,11 @@
 """Text files as editors and spreadsheets save them."""
 
 import codecs
+import contextlib
 import re
 from pathlib import Path
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place
 
 MAX_BYTES = 2 * 2**20
@@ -16,8 +18,8 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16 or UTF-32."""
+def read_text(path: Path) -> tuple[str, tuple[Caution, ...]]:
+    """The file's text with plain line ends, and a note if its encoding had to be guessed."""
     place = Place(str(path))
     try:
         with path.open("rb") as file:
@@ -27,14 +29,27 @@ def read_text(path: Path) -> str:
         raise HepulimError(place.says(f"cannot be read: {reason}")) from None
     if raw.startswith(b"root\0"):
         raise HepulimError(place.says("this is a ROOT file. Name it under data.files in a config."))
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        message = "this is a spreadsheet's own format, not text. Save the sheet as CSV."
+        raise HepulimError(place.says(message))
     if len(raw) > MAX_BYTES:
         raise HepulimError(place.says(f"the file exceeds the limit of {MAX_BYTES // 2**20} MiB"))
+    text, warnings = _decoded(raw, place)
+    return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff")).rstrip("\x1a"), warnings
+
+
+def _decoded(raw: bytes, place: Place) -> tuple[str, tuple[Caution, ...]]:
+    encoding = _encoding(raw)
     try:
-        text = raw.decode(_encoding(raw))
+        return raw.decode(encoding), ()
     except UnicodeDecodeError as error:
-        place = Place(str(path), raw[: error.start].count(b"\n") + 1)
-        raise HepulimError(place.says("this is not UTF-8 text. Save the file as UTF-8.")) from None
-    return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff")).rstrip("\x1a")
+        place = Place(place.file, raw[: error.start].count(b"\n") + 1)
+    # A file that is partly UTF-8 has been damaged, and is not in another encoding.
+    if encoding == "utf-8" and raw.decode(errors="ignore").isascii():
+        with contextlib.suppress(UnicodeDecodeError):
+            note = "this is not UTF-8, and is read as Windows-1252. Check its special characters."
+            return raw.decode("cp1252"), (Caution("legacy_encoding", place.says(note)),)
+    raise HepulimError(place.says("this is not UTF-8 text. Save the file as UTF-8."))
 
 
 def _encoding(raw: bytes) -> str:

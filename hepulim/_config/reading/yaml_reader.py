@@ -31,7 +31,7 @@ class _Node:
 
 
 def read_yaml(path: Path) -> Document:
-    text = read_text(path)
+    text, warnings = read_text(path)
     # Text pasted from a web page or a PDF is often indented with no-break spaces.
     reader = _Reader(re.sub("[\xa0\u2007\u202f]", " ", text), str(path))
     lines: dict[Key, int | None] = {}
@@ -48,7 +48,7 @@ def read_yaml(path: Path) -> Document:
 
     data = plain(reader.document(), ())
     folder = path.absolute().parent
-    return Document(data, str(path), path.stem, folder, lines, tuple(reader.problems))
+    return Document(data, str(path), path.stem, folder, lines, tuple(reader.problems), warnings)
 
 
 class _Reader:
@@ -137,6 +137,10 @@ class _Reader:
             )
         if event.anchor and not event.value:
             self._note(line, f"YAML takes a leading '&' for an anchor. {_QUOTE_IT}.")
+        if key == "cut" and event.style in (">", "", None) and re.search("#|//", event.value):
+            # Folding would let a comment run on over the following lines.
+            lines = self._text[start:end].split("\n")[event.style == ">" :]
+            return "\n".join(each.strip() for each in lines)
         if event.style:
             return str(event.value)
         if event.value.count("(") > event.value.count(")") and self._text[end : end + 1] == ",":
@@ -155,6 +159,18 @@ class _Reader:
         source = self._text.split("\n")[min(line - 1, self._text.count("\n"))]
         if re.match(r" *\t", source):
             return self._error(line, "a tab is used as indentation. Use spaces.")
+        above = self._text.split("\n")[max(line - 3, 0) : line - 1]
+        if any(re.search(r"(^|\s)#", each) for each in above) and re.search(
+            r"&&|\|\|", "".join([*above, source])
+        ):
+            return self._error(line, "a comment ends a plain value. Start the cut with 'cut: |'.")
+        for number, each in enumerate(self._text.split("\n")[:line], 1):
+            if window := re.search(
+                r"\[([-+.\w ]+,[-+.\w ]+)[)\[]\s*(?:[,\]}#]|$)", each.partition("#")[0]
+            ):
+                return self._error(
+                    number, f"write the window as [{window[1]}]. Its high edge is always left out."
+                )
         if "nesting" in str(error.problem):
             return self._error(line, TOO_LARGE)
         if "escape" in str(error.problem) or "hex" in str(error.problem):

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from hepulim._base.errors import HepulimError, one_of
 from hepulim._config.schema import fields as f
-from hepulim._config.schema.data import Data
+from hepulim._config.schema.quantities import Files
 from hepulim._stats.backgrounds.kinds import SHAPES
 from hepulim._text import numbers
 
@@ -14,7 +14,7 @@ from hepulim._text import numbers
 def _shape(value: object) -> str | dict[str, float]:
     is_keyed = isinstance(value, dict) and len(value) == 1
     ((name, number),) = value.items() if isinstance(value, dict) and is_keyed else [(value, None)]
-    name = one_of(SHAPES, "shape")(str(name).lower())
+    name = one_of(SHAPES, "shape")(name)
     if not SHAPES[name]:
         if number is not None:
             raise HepulimError(f"{name} takes no number. Write background_shape: {name}.")
@@ -46,7 +46,7 @@ class SimulatedAlpha(f.Section):
     """Simulated background events in the signal region, counted elsewhere."""
     sideband: f.Count | None = None
     """The same in the sidebands."""
-    data: Data | None = None
+    data: Files | None = None
     """A simulated background sample, which goes through the channel's selection."""
     weight: f.Formula | None = None
 

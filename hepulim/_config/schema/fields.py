@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import (
     BaseModel,
@@ -14,13 +14,15 @@ from pydantic import (
     Tag,
     WithJsonSchema,
 )
+from pydantic_core import core_schema
 
 from hepulim._base.errors import HepulimError, one_of, quoted
 from hepulim._expressions.parser import parse
 from hepulim._text import labels, numbers
+from hepulim._text.measurements import PLUS_MINUS
 
 _T = TypeVar("_T")
-_NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^[-+−.0-9eE/%_ ]+$"}]}
+_NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": "[0-9½]"}]}
 _SCALAR = {"type": ["string", "number"]}
 _TRUTHS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
 
@@ -35,6 +37,40 @@ class Section(BaseModel):
 
 def _listed(value: object) -> object:
     return value if isinstance(value, list) else [value]
+
+
+def _words(value: object) -> object:
+    """Names may be listed without brackets."""
+    return [word.strip() for word in value.split(",")] if isinstance(value, str) else value
+
+
+def _levels(value: object) -> object:
+    parts = (
+        numbers.listed_levels(v) or [v] if isinstance(v, str) else [v]
+        for v in cast(list[object], _listed(value))
+    )
+    return [part for own in parts for part in own]
+
+
+class OrJust:
+    """A section's main key may stand for the section, as data: a.root does for {files: a.root}."""
+
+    def __init__(self, key: str) -> None:
+        self._key = key
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        def keyed(value: object) -> object:
+            return value if isinstance(value, dict | Section) else {self._key: value}
+
+        return core_schema.no_info_before_validator_function(keyed, handler(source))
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        bare = {"type": ["string", "number", "array"], "description": f"Just its {self._key}."}
+        return {"anyOf": [handler(core), bare]}
+
+
+def choice(*names: str) -> BeforeValidator:
+    return BeforeValidator(one_of(names))
 
 
 class _OrJustOne:
@@ -96,6 +132,7 @@ def _windows(value: object) -> object:
 
 
 def _uncertainty(value: object) -> float | str:
+    value = re.sub(f"^{PLUS_MINUS}", "", value) if isinstance(value, str) else value
     size = numbers.non_negative(value)
     return f"{numbers.percent(size)}%" if numbers.is_percentage(value) else size
 
@@ -113,9 +150,9 @@ def _candidates(value: object) -> str | dict[str, str]:
     if isinstance(value, dict) and len(value) == 1:
         ((rule, expression),) = value.items()
         return {one_of(["lowest", "highest"])(rule): _expression(expression)}
-    if value not in ("all", "first"):
+    if str(value).lower() not in ("all", "first"):
         raise HepulimError("expected all, first, {lowest: EXPRESSION} or {highest: EXPRESSION}")
-    return str(value)
+    return str(value).lower()
 
 
 _WINDOW = {
@@ -139,6 +176,8 @@ BY_FORM = Discriminator(lambda value: (KEYED if isinstance(value, dict | Section
 OneOrMore = Annotated[list[_T], Field(min_length=1), BeforeValidator(_listed), _OrJustOne()]
 NoneOrMore = Annotated[list[_T], BeforeValidator(_listed), _OrJustOne()]
 
+Words = BeforeValidator(_words)
+
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Text = Annotated[str, BeforeValidator(_text), WithJsonSchema(_SCALAR)]
 Name = Annotated[str, BeforeValidator(_name)]
@@ -150,6 +189,7 @@ Ratio = Annotated[float, BeforeValidator(numbers.ratio), WithJsonSchema(_NUMBER)
 Positive = Annotated[float, BeforeValidator(numbers.positive), WithJsonSchema(_NUMBER)]
 NonNegative = Annotated[float, BeforeValidator(numbers.non_negative), WithJsonSchema(_NUMBER)]
 Level = Annotated[float, BeforeValidator(numbers.confidence_level), WithJsonSchema(_NUMBER)]
+Levels = Annotated[OneOrMore[Level], BeforeValidator(_levels)]
 Relative = Annotated[float, BeforeValidator(_relative), WithJsonSchema(_NUMBER)]
 Uncertainty = Annotated[float | str, BeforeValidator(_uncertainty), WithJsonSchema(_NUMBER)]
 Window = Annotated[

@@ -1,7 +1,7 @@
 """Every key of a config. The docstrings become the descriptions in the JSON Schema."""
 
 import json
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
@@ -12,11 +12,13 @@ from hepulim._config.outputs import COLUMNS, FORMATS
 from hepulim._config.schema import fields as f
 from hepulim._config.schema.data import Data
 from hepulim._config.schema.estimates import Alpha, Shape, Shares, SignalLeakage, SimulatedAlpha
-from hepulim._config.schema.fields import Incomplete, Section
-from hepulim._stats.methods import DEFAULT_METHODS, METHODS
-from hepulim._text.numbers import number, too_uncertain
+from hepulim._config.schema.fields import Section
+from hepulim._config.schema.quantities import Background, Factor, Files
+from hepulim._stats.methods import ALIASES, DEFAULT_METHODS, METHODS
 
-Method = Annotated[str, BeforeValidator(one_of(METHODS)), WithJsonSchema({"enum": [*METHODS]})]
+Method = Annotated[
+    str, BeforeValidator(one_of(METHODS, aliases=ALIASES)), WithJsonSchema({"enum": [*METHODS]})
+]
 Format = Annotated[str, BeforeValidator(one_of(FORMATS)), WithJsonSchema({"enum": [*FORMATS]})]
 Column = Annotated[str, BeforeValidator(one_of(COLUMNS)), WithJsonSchema({"enum": [*COLUMNS]})]
 WarningCode = Annotated[
@@ -53,78 +55,10 @@ class Counts(Section):
     corner: f.Count | None = None
 
 
-class Background(Section):
-    data: Data | None = None
-    """A simulated sample, which goes through the channel's selection."""
-    weight: f.Formula | None = None
-    count: f.Count | None = None
-    """Simulated events in the signal region, counted elsewhere."""
-    alpha: f.Ratio | None = None
-    """The data's luminosity over the simulated sample's."""
-    value: f.NonNegative | None = None
-    """Expected events in the signal region."""
-    uncertainty: f.Uncertainty | None = None
-    """On the value: absolute, or relative with %."""
-
-    @model_validator(mode="after")
-    def _is_of_one_kind(self) -> Self:
-        kind = _kind(self, data=["alpha", "weight"], count=["alpha"], value=["uncertainty"])
-        if kind != "value" and self.alpha is None and self.weight is None:
-            raise Incomplete("alpha is missing: 1/3 for a sample three times the data")
-        if self.value == 0 and self.uncertainty:
-            raise HepulimError("a value of 0 has no uncertainty. Use {count: 0, alpha: ...}.")
-        if (
-            self.value
-            and isinstance(self.uncertainty, float)
-            and self.uncertainty > 10 * self.value
-        ):
-            raise HepulimError(too_uncertain(self.uncertainty, self.value))
-        return self
-
-
-class Factor(Section):
-    label: f.Label | None = None
-    value: f.Positive | None = None
-    data: Data | None = None
-    """A signal sample, from which the efficiency is counted."""
-    generated: f.Positive | None = None
-    """The events generated for that sample, or the sum of their weights."""
-    weight: f.Formula | None = None
-    uncertainty: f.Uncertainty | None = None
-    """Absolute, or relative with %."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_value(cls, given: Any) -> Any:
-        return given if isinstance(given, dict) else {"value": given}
-
-    @model_validator(mode="after")
-    def _is_of_one_kind(self) -> Self:
-        kind = _kind(self, value=[], data=["generated", "weight"])
-        if kind == "data" and self.generated is None:
-            raise Incomplete("generated is missing: the number of events before any selection")
-        if isinstance(self.uncertainty, str) and number(self.uncertainty) > 1:
-            raise HepulimError("a factor's uncertainty is limited to 100%")
-        if isinstance(self.uncertainty, float) and self.uncertainty > (self.value or 1):
-            raise HepulimError(too_uncertain(self.uncertainty, self.value or 1))
-        return self
-
-
-def _kind(section: Section, **companions: list[str]) -> str:
-    """The one key that says what a section is, with no key that belongs to another kind."""
-    given = [key for key in companions if getattr(section, key) is not None]
-    if len(given) != 1:
-        raise Incomplete(f"give exactly one of {', '.join(companions)}")
-    for key in (key for keys in companions.values() for key in keys):
-        if getattr(section, key) is not None and key not in companions[given[0]]:
-            raise HepulimError(f"{key} does not go with {given[0]}")
-    return given[0]
-
-
 class Channel(Section):
     label: f.Label | None = None
     """The channel's name in tables and figures. $...$ is mathematics."""
-    data: Data | None = None
+    data: Files | None = None
     counts: Counts | None = None
     """Events counted elsewhere, in place of data and regions."""
     define: dict[f.Name, f.Formula] | None = None
@@ -143,16 +77,18 @@ class Channel(Section):
     """The sidebands' scale, one per axis, or a simulation. Default: from the geometry."""
     beta: f.Ratio | None = None
     """The scale of the corner bands. Default: from the geometry."""
-    sideband_weights: Literal["pooled", "per_axis"] | None = None
+    sideband_weights: (
+        Annotated[Literal["pooled", "per_axis"], f.choice("pooled", "per_axis")] | None
+    ) = None
     extrapolation_uncertainty: f.Relative | None = None
     """Relative, on alpha and beta together."""
     signal_leakage: SignalLeakage | None = None
     """Signal in the control regions: its shares, or sample to count them in the efficiency's."""
-    backgrounds: dict[f.Name, Background] | None = None
+    backgrounds: dict[f.Name, Annotated[Background, f.OrJust("value")]] | None = None
     """Added to the sideband estimate."""
-    factors: dict[f.Name, Factor] | None = None
+    factors: dict[f.Name, Annotated[Factor, f.OrJust("value")]] | None = None
     """rate = signal events / product of factors. At the top level, shared by all channels."""
-    accept: f.NoneOrMore[WarningCode] | None = None
+    accept: Annotated[f.NoneOrMore[WarningCode], f.Words] | None = None
     """The codes of warnings that you have weighed. They then appear only in results.json."""
 
 
@@ -163,10 +99,10 @@ class Rate(Section):
 
 class Output(Section):
     directory: f.Text = "results"
-    formats: f.NoneOrMore[Format] = Field(default=["latex", "plots"])
-    rounding: Literal["nearest", "up"] = "nearest"
+    formats: Annotated[f.NoneOrMore[Format], f.Words] = Field(default=["latex", "plots"])
+    rounding: Annotated[Literal["nearest", "up"], f.choice("nearest", "up")] = "nearest"
     """up never understates a limit."""
-    columns: f.OneOrMore[Column] | None = None
+    columns: Annotated[f.OneOrMore[Column], f.Words] | None = None
     """The columns of the table of limits. Default: all that apply."""
     caption: f.Label | None = None
     label: f.Reference = "tab:limits"
@@ -177,16 +113,18 @@ class Config(Channel):
     """A hepulim analysis. A channel's key at the top level is every channel's default."""
 
     title: f.Label | None = None
-    cl: f.OneOrMore[f.Level] = Field(default=[0.9])
+    cl: f.Levels = Field(default=[0.9])
     """Confidence levels: 0.9 or 90%."""
-    methods: f.OneOrMore[Method] = Field(default=list(DEFAULT_METHODS))
+    methods: Annotated[f.OneOrMore[Method], f.Words] = Field(default=list(DEFAULT_METHODS))
     blind: f.Flag = False
     """Keep the signal region out of every output."""
     combine: f.Flag = False
     """Also give one limit on a rate common to the channels."""
-    systematics: Literal["bayesian", "cousins_highland"] = "bayesian"
+    systematics: Annotated[
+        Literal["bayesian", "cousins_highland"], f.choice("bayesian", "cousins_highland")
+    ] = "bayesian"
     rate: Rate | None = None
-    output: Output | None = None
+    output: Annotated[Output, f.OrJust("directory")] | None = None
     channels: Annotated[dict[f.Name, Channel], Field(min_length=1)] | None = None
 
 
@@ -231,6 +169,4 @@ def json_schema() -> str:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **Config.model_json_schema(),
     }
-    bare = {"type": ["number", "string"], "description": "A value without uncertainty."}
-    schema["$defs"]["Factor"] = {"anyOf": [schema["$defs"]["Factor"], bare]}
     return json.dumps(schema, indent=2) + "\n"

@@ -72,7 +72,14 @@ METHODS = {
 
 DEFAULT_METHODS = ("lambda0", "lambda")
 
-method_name = one_of(METHODS, "method")
+ALIASES = {
+    "FC": "feldman_cousins",
+    "λ": "lambda",
+    "λ0": "lambda0",
+    "λ₀": "lambda0",
+    "λG": "lambdaG",
+}
+method_name = one_of(METHODS, "method", ALIASES)
 
 
 def with_lambda(methods: Iterable[str]) -> tuple[str, ...]:

@@ -1,0 +1,91 @@
+"""The sections of a background and of a factor."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from hepulim._base.errors import HepulimError
+from hepulim._config.schema import fields as f
+from hepulim._config.schema.data import Data
+from hepulim._config.schema.fields import Incomplete
+from hepulim._text.measurements import measurement
+from hepulim._text.numbers import number, too_uncertain
+
+Files = Annotated[Data, f.OrJust("files")]
+
+
+class _Quantity(f.Section):
+    @model_validator(mode="before")
+    @classmethod
+    def _with_its_uncertainty(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        value, uncertainty = measurement(given.get("value"))
+        if uncertainty is None:
+            return given
+        if given.get("uncertainty") is not None:
+            raise HepulimError("the uncertainty is given twice: with ±, and as uncertainty")
+        return given | {"value": value, "uncertainty": uncertainty}
+
+
+class Background(_Quantity):
+    data: Files | None = None
+    """A simulated sample, which goes through the channel's selection."""
+    weight: f.Formula | None = None
+    count: f.Count | None = None
+    """Simulated events in the signal region, counted elsewhere."""
+    alpha: f.Ratio | None = None
+    """The data's luminosity over the simulated sample's."""
+    value: f.NonNegative | None = None
+    """Expected events in the signal region."""
+    uncertainty: f.Uncertainty | None = None
+    """On the value: absolute, or relative with %."""
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        kind = _kind(self, data=["alpha", "weight"], count=["alpha"], value=["uncertainty"])
+        if kind != "value" and self.alpha is None and self.weight is None:
+            raise Incomplete("alpha is missing: 1/3 for a sample three times the data")
+        if self.value == 0 and self.uncertainty:
+            raise HepulimError("a value of 0 has no uncertainty. Use {count: 0, alpha: ...}.")
+        if (
+            self.value
+            and isinstance(self.uncertainty, float)
+            and self.uncertainty > 10 * self.value
+        ):
+            raise HepulimError(too_uncertain(self.uncertainty, self.value))
+        return self
+
+
+class Factor(_Quantity):
+    label: f.Label | None = None
+    value: f.Positive | None = None
+    data: Files | None = None
+    """A signal sample, from which the efficiency is counted."""
+    generated: f.Positive | None = None
+    """The events generated for that sample, or the sum of their weights."""
+    weight: f.Formula | None = None
+    uncertainty: f.Uncertainty | None = None
+    """Absolute, or relative with %."""
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        kind = _kind(self, value=[], data=["generated", "weight"])
+        if kind == "data" and self.generated is None:
+            raise Incomplete("generated is missing: the number of events before any selection")
+        if isinstance(self.uncertainty, str) and number(self.uncertainty) > 1:
+            raise HepulimError("a factor's uncertainty is limited to 100%")
+        if isinstance(self.uncertainty, float) and self.uncertainty > (self.value or 1):
+            raise HepulimError(too_uncertain(self.uncertainty, self.value or 1))
+        return self
+
+
+def _kind(section: f.Section, **companions: list[str]) -> str:
+    """The one key that says what a section is, with no key that belongs to another kind."""
+    given = [key for key in companions if getattr(section, key) is not None]
+    if len(given) != 1:
+        raise Incomplete(f"give exactly one of {', '.join(companions)}")
+    for key in (key for keys in companions.values() for key in keys):
+        if getattr(section, key) is not None and key not in companions[given[0]]:
+            raise HepulimError(f"{key} does not go with {given[0]}")
+    return given[0]
