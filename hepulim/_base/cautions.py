@@ -12,6 +12,7 @@ Code = Literal[
     "share_above_one",
     "ambiguous_number",
     "legacy_encoding",
+    "unused_cells",
     # Files
     "repeated_file",
     "copied_file",

@@ -82,7 +82,7 @@ def table(
 ) -> None:
     """A table of limits from a CSV file of counts.
 
-    COUNTS has the columns observed and sideband, and optionally corner, alpha, beta and name.
+    COUNTS has the columns observed and sideband, and optionally corner, alpha, beta, cl and name.
     With abcd, sideband_x and sideband_y stand for sideband.
     """
     from hepulim._config.counts_table import read_counts
@@ -92,7 +92,7 @@ def table(
     from hepulim._results import all_cautions
 
     options.require_suffix("-o", output, ".tex", ".csv", ".md")
-    rows = read_counts(counts, alpha, beta, shape)
+    rows, warnings = read_counts(counts, alpha, beta, shape)
     if output and output.exists() and output.samefile(counts):
         raise HepulimError(f"-o: {output} is the input. Choose another name.")
     findings = _findings(
@@ -100,14 +100,14 @@ def table(
     )
     if output:
         replace_files({output.resolve(): _rendered(findings, output).encode()})
-    channels = findings.channels.values()
+    channels = _without_gaps(findings).channels.values()
     if as_json:
         console.show(
             dumps([{"name": c.label or None} | channel_data(c) for c in channels]).rstrip()
         )
     else:
         console.show(flat_summary(findings))
-    console.warn(all_cautions(findings))
+    console.warn([*warnings, *all_cautions(findings)])
 
 
 def _findings(
@@ -115,14 +115,29 @@ def _findings(
 ) -> "Findings":
     from hepulim._config.analysis import Analysis, Output
     from hepulim._pipeline.findings import find
+    from hepulim._results import Limit
 
     chosen = with_lambda(methods or DEFAULT_METHODS)
     names = ["channel"] if any(channel.label for channel in channels) else []
     columns = (*names, "observed", "sideband", "corner", "alpha", "beta", *chosen)
-    levels = tuple(dict.fromkeys(levels or [0.9]))
-    analysis = Analysis(tuple(channels), levels, chosen, output=Output(columns=columns))
+    own = [(c.level,) if c.level else levels or (0.9,) for c in channels]
+    every = tuple(dict.fromkeys(cl for each in own for cl in each))
+    analysis = Analysis(tuple(channels), every, chosen, output=Output(columns=columns))
     with console.progress_bar() as progress:
-        return find(analysis, progress=progress)
+        findings = find(analysis, progress=progress)
+    results = {  # a row has gaps at the levels of the others
+        name: replace(c, limits=tuple(x if x.cl in wanted else Limit(x.cl) for x in c.limits))
+        for (name, c), wanted in zip(findings.channels.items(), own, strict=True)
+    }
+    return replace(findings, channels=results)
+
+
+def _without_gaps(findings: "Findings") -> "Findings":
+    results = {
+        name: replace(each, limits=tuple(limit for limit in each.limits if limit.intervals))
+        for name, each in findings.channels.items()
+    }
+    return replace(findings, channels=results)
 
 
 def _rendered(findings: "Findings", path: Path) -> str:
@@ -137,4 +152,6 @@ def _rendered(findings: "Findings", path: Path) -> str:
             return latex.NEEDS + latex_table(table)
         case ".md":
             return markdown.markdown_table(table)
-    return csv.csv_text(findings, [channel.label for channel in findings.channels.values()])
+    return csv.csv_text(
+        _without_gaps(findings), [channel.label for channel in findings.channels.values()]
+    )

@@ -111,6 +111,8 @@ class Channel:
     alpha_sample: Sample | None = None
     backgrounds: tuple[SimulatedBackground | QuotedBackground, ...] = ()
     factors: tuple[Factor, ...] = ()
+    level: float | None = None
+    """Of a row of a table that has its own."""
     shows_cutflow: bool = True
     accept: frozenset[str] = frozenset()
     """The codes of the warnings that the analyst has weighed."""

@@ -1,16 +1,16 @@
 """Counts from the command line or from a CSV file, as channels."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place, nearest, quoted, refuse_all, suggestion
 from hepulim._config.analysis import Channel, Counts
-from hepulim._config.reading.text_files import read_text
+from hepulim._config.reading.csv_reader import Sheet, read_sheet
 from hepulim._stats.backgrounds.controls import Design
 from hepulim._stats.backgrounds.kinds import kind_of
 from hepulim._text import labels, numbers
@@ -26,17 +26,24 @@ _READERS: dict[str, Callable[[object], Any]] = {
     "corner": numbers.count,
     "alpha": numbers.ratio,
     "beta": numbers.ratio,
+    "cl": numbers.confidence_level,
 }
 _SPELLINGS = {
-    "name": "name channel",
-    "observed": "observed nob nobs nobserved obs",
-    "sideband": "sideband sidebands nsb nsideband",
-    "sideband_x": "sidebandx nsbx nx",
-    "sideband_y": "sidebandy nsby ny",
-    "corner": "corner corners cornerband ncb ncorner",
+    "name": "name channel mode decay decaymode",
+    "observed": "observed ob obs",
+    "sideband": "sideband sidebands sb",
+    "sideband_x": "sidebandx sbx nx",
+    "sideband_y": "sidebandy sby ny",
+    "corner": "corner corners cornerband cornerbands cb",
     "alpha": "alpha α",
     "beta": "beta β",
+    "cl": "cl confidencelevel",
 }
+_DECORATION = re.compile(
+    r"\\(mathrm|text|rm)|(events|counts?)\W*$"
+    r"|[(\[] *(sr */ *[sc]b|signal */ *(sideband|corner)s?|data) *[)\]]"
+)
+"""What a heading can hold without changing its meaning."""
 _HEADINGS = {word: column for column, words in _SPELLINGS.items() for word in words.split()}
 
 
@@ -71,24 +78,24 @@ def channel_of(values: Mapping[str, Any], place: Place = Place()) -> Channel:
         raise refuse(lack.message.replace("counts with sideband: [x, y]", hint))
     counted = Counts(values["observed"], tuple(n or 0 for n in sidebands), corner)
     name = values.get("name") or ""
-    return Channel(name, name, counted, design, place=place)
+    return Channel(name, name, counted, design, level=values.get("cl"), place=place)
 
 
-def read_counts(path: Path, alpha: float | None, beta: float | None, shape: str) -> list[Channel]:
+def read_counts(
+    path: Path, alpha: float | None, beta: float | None, shape: str
+) -> tuple[list[Channel], list[Caution]]:
     """One channel per row. A row's own alpha and beta come before the defaults."""
-    text, _ = read_text(path)
-    delimiter, rows = _rows(text, str(path))
-    (header_line, header), *body = rows
-    columns = _columns(header, Place(str(path), header_line))
+    if not (sheet := read_sheet(path, _is_header)):
+        raise HepulimError(f"{path}: found no header row with the columns observed and sideband")
+    columns, body = _columns(*sheet.header), sheet.rows
     if beta is not None and "corner" not in columns:
         raise HepulimError(f"{path}: --beta needs a column of corner counts")
     if not 0 < len(body) <= MAX_ROWS:
         raise HepulimError(f"{path}: expected 1 to {MAX_ROWS:,} rows of counts, not {len(body):,}")
     channels, problems = [], []
-    for line, cells in body:
-        place = Place(str(path), line)
+    for place, cells in body:
         try:
-            values = _values(cells, columns, delimiter, place)
+            values = _values(cells, columns, sheet.delimiter, place)
             values.setdefault("alpha", alpha)
             if "corner" in values:
                 values.setdefault("beta", beta)
@@ -105,48 +112,34 @@ def read_counts(path: Path, alpha: float | None, beta: float | None, shape: str)
         and re.match("total|sum", last.name.lower())
     ):
         raise HepulimError(last.place.says("this row sums alpha too. Remove it, or correct it."))
-    return channels
+    return channels, [*sheet.warnings, *_unused(sheet, columns)]
 
 
 def _heading(cell: str) -> str | None:
-    return _HEADINGS.get(re.sub(r"[\W_]", "", cell.lower()))
+    word = re.sub(r"[\W_]", "", _DECORATION.sub("", cell.lower()))
+    column = _HEADINGS.get(word) or _HEADINGS.get(word.removeprefix("n"))
+    return None if "%" in cell and column != "cl" else column
 
 
-def _rows(text: str, file: str) -> tuple[str, list[tuple[int, list[str]]]]:
-    """The delimiter, and the rows from the header on, with their lines."""
-    lines = text.split("\n")
-    for start, line in enumerate(lines[:100]):
-        for delimiter in ",;\t| ":
-            cells = line.split(delimiter)
-            if delimiter == " " and not all(map(_heading, line.split())):
-                continue  # a title may name the columns among other words
-            if "observed" in (found := set(map(_heading, cells))) and found & {
-                "sideband",
-                "sideband_x",
-            }:
-                return delimiter, _split("\n".join(lines[start:]), delimiter, start, file)
-    raise HepulimError(f"{file}: found no header row with the columns observed and sideband")
+def _is_header(cells: list[str], delimiter: str) -> bool:
+    found = {_heading(cell) for cell in cells if cell}
+    if delimiter == " " and None in found:  # a title may name the columns among other words
+        return False
+    return "observed" in found and bool(found & {"sideband", "sideband_x"})
 
 
-def _split(text: str, delimiter: str, skipped: int, file: str) -> list[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
-    rows: list[tuple[int, list[str]]] = []
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            if any(cells) and not (cells[0].startswith("#") and rows and _is_comment(cells)):
-                rows.append((skipped + reader.line_num, cells))
-    except csv.Error as error:
-        raise HepulimError(Place(file, skipped + reader.line_num).says(str(error))) from None
-    return rows
+def _unused(sheet: Sheet, columns: list[str | None]) -> list[Caution]:
+    place, header = sheet.header
+    names = [
+        quoted(cell) if cell else f"number {i + 1}"
+        for i, (cell, column) in enumerate(zip(header, columns, strict=True))
+        if not column and (cell or any(any(cells[i : i + 1]) for _, cells in sheet.rows))
+    ]
+    text = f"these columns are not used: {', '.join(names)}. Those that are: {', '.join(_READERS)}."
+    return [Caution("unused_cells", place.says(text))] if names else []
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """A name may start with # too, but it has numbers beside it."""
-    return sum(cell.isdigit() for cell in cells[1:]) < 2
-
-
-def _columns(header: list[str], place: Place) -> list[str | None]:
+def _columns(place: Place, header: list[str]) -> list[str | None]:
     columns = [_heading(cell) for cell in header]
     for cell, column in zip(header, columns, strict=True):
         if column and columns.count(column) > 1:
@@ -157,10 +150,10 @@ def _columns(header: list[str], place: Place) -> list[str | None]:
             (
                 name
                 for name in _READERS
-                if name not in (*columns, "name", "sideband_x", "sideband_y")
+                if name not in (*columns, "name", "cl", "sideband_x", "sideband_y")
             ),
         )
-        if not column and meant and meant[0] == cell[0].lower():
+        if not column and meant and cell.isalpha() and meant[0] == cell[0].lower():
             raise HepulimError(
                 place.says(f"unknown column {quoted(cell)}. {suggestion(cell, [meant])}")
             )
@@ -176,10 +169,8 @@ def _values(
     values = {}
     for column, cell in zip(columns, cells, strict=False):
         if column and cell:
-            try:
+            with replace(place, key=column).blamed():
                 values[column] = _READERS[column](_plain(cell, column, delimiter))
-            except HepulimError as error:
-                raise HepulimError(place.says(f"{column}: {error}")) from None
     return values
 
 
