@@ -33,6 +33,7 @@ Code = Literal[
     "unchosen_candidate",
     "scattered_event",
     "blind_overlap",
+    "data_in_simulation",
     # The background
     "off_centre",
     "unequal_axes",

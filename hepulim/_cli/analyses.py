@@ -68,12 +68,14 @@ def check(config: Path) -> None:
     """Check a config, its files and its branch names; read no events."""
     from hepulim._config.loading import load
     from hepulim._events.running.reading import check_samples
+    from hepulim._pipeline.inputs import mixing_warnings
     from hepulim._report.display.outline import outline
 
     analysis = load(config)
     files = check_samples([sample for channel in analysis.channels for sample in channel.samples])
+    mixed = mixing_warnings(analysis, files)
     console.show(
         outline(analysis, {sample: [f.entries for f in own] for sample, own in files.items()})
     )
     console.warn(w.within(c.name) for c in analysis.channels for w in weighed(c.warnings, c.accept))
-    console.warn(analysis.warnings)
+    console.warn([*analysis.warnings, *mixed])

@@ -21,6 +21,8 @@ class Candidates:
     """The lowest is chosen."""
     weight: Array | None
     may_share_events: bool
+    secrecy: Array | None = None
+    """What other channels' blinding hides of each, as `blinding.py` grades it."""
 
     def take(self, rows: Array | slice) -> "Candidates":
         return _combined([self], lambda columns: columns[0][rows])
@@ -45,6 +47,7 @@ def _combined(parts: Sequence[Candidates], combine: Callable[[list[Array]], Arra
         rank=optional([part.rank for part in parts]),
         weight=optional([part.weight for part in parts]),
         may_share_events=parts[0].may_share_events,
+        secrecy=optional([part.secrecy for part in parts]),
     )
 
 

@@ -24,7 +24,10 @@ class Counted:
     censuses: Mapping[Sample, Census]
     shared: Mapping[tuple[Sample, Sample], int]
     """The events that two compared samples both count."""
+    exposed: Sequence[tuple[Sample, Sample]]
+    """The control counts of the first may lack the rows that the second hides."""
     files: tuple[InputFile, ...]
+    files_of: Mapping[Sample, Sequence[InputFile]]
 
 
 def count_samples(
@@ -64,7 +67,14 @@ def count_samples(
         if names[0] == names[1] and set(plan.order[ours]) & set(plan.order[theirs]):
             shared[ours, theirs] = len(np.intersect1d(events[ours], events[theirs]))
     pairs = {(samples[i], samples[j]): count for (i, j), count in sorted(shared.items()) if count}
-    return Counted(censuses, pairs, tuple(map(described, plan.trees)))
+    exposed = [
+        (samples[i], samples[j]) for i, j in sorted({p for s in summaries for p in s.exposed})
+    ]
+    files = tuple(map(described, plan.trees))
+    files_of = {
+        sample: [files[i] for i in own] for sample, own in zip(samples, plan.order, strict=True)
+    }
+    return Counted(censuses, pairs, exposed, files, files_of)
 
 
 def _event_ids(candidates: Candidates) -> Array:

@@ -21,7 +21,7 @@ def fill(
     found = events.candidates if events else found
     cells = grid.cells(found.coordinates)
     tally = _event_tally(grid, selection, events, cells) if events else Tally()
-    kept = visible_candidates(events, cells, grid)
+    kept = visible_candidates(found, events, cells, grid)
     found, cells = found.take(kept), cells[kept]
 
     incidents = Counter[str]()

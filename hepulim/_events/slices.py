@@ -3,12 +3,12 @@
 import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hepulim._config.analysis import Binning, Selection
-from hepulim._events.blinding import visible_flow
+from hepulim._events.blinding import Veil, View, graded, visible_candidates, visible_flow
 from hepulim._events.candidates import Candidates, Events, events_of
 from hepulim._events.filling import fill
 from hepulim._events.selecting import Selected, select
@@ -36,6 +36,8 @@ class Summary:
     held: dict[int, list[Candidates]] = field(default_factory=dict)
     """Rows with an `event_id`, whose events may go on in another chunk."""
     shared: Counter[tuple[int, int]] = field(default_factory=Counter)
+    exposed: set[tuple[int, int]] = field(default_factory=set)
+    """Samples whose control counts may lack the rows that another one hides."""
 
     def absorb(self, later: "Summary") -> None:
         for sample, tally in later.tallies.items():
@@ -43,6 +45,7 @@ class Summary:
         for sample, rows in later.held.items():
             self.held.setdefault(sample, []).extend(rows)
         self.shared += later.shared
+        self.exposed |= later.exposed
 
 
 class SliceCounter:
@@ -50,36 +53,55 @@ class SliceCounter:
         """`slots` says, for each request, which columns hold its selection's expressions."""
         self._requests, self._slots = requests, slots
         self._grids = [Grid(request.binning) for request in requests]
+        self._veil = Veil(
+            [
+                View(grid, tuple(own[len(each.selection.cuts) :][: len(each.selection.variables)]))
+                for grid, each, own in zip(self._grids, requests, slots, strict=True)
+            ]
+        )
 
     def count(self, columns: Mapping[int, Column], start: int, stop: int) -> Summary:
-        summary = Summary()
-        counted, done = {}, dict[object, tuple[Selected, Events | None]]()
-        for request, grid, slots in zip(self._requests, self._grids, self._slots, strict=True):
-            selection = request.selection
-            if (key := _shape(selection, slots)) not in done:
-                selected = select(selection, [columns[slot] for slot in slots], start)
-                whole = (
-                    None if selection.event_id else events_of(selected.candidates, selection.choice)
-                )
-                done[key] = selected, whole
-            selected, events = done[key]
-            found, tally = selected.candidates, visible_flow(selected, grid)
-            if selection.event_id:
+        summary, counted = Summary(), {}
+        selections = self._selections(columns, start)
+        everything = [selected for selected, _ in selections]
+        grades = self._veil.secrecy(everything, start, stop)
+        for request, grid, (selected, events), secrecy in zip(
+            self._requests, self._grids, selections, grades, strict=True
+        ):
+            found = graded(selected.candidates, secrecy, start)
+            tally = visible_flow(selected, grid, secrecy)
+            if request.selection.event_id:
                 summary.held[request.sample] = [found]
                 cells = grid.cells(found.coordinates)
+                rows = visible_candidates(found, None, cells, grid)
+                entries, cells = found.entry[rows], cells[rows]
             else:
-                filled, found, cells = fill(grid, selection, found, events)
-                tally += filled
+                whole = events and replace(events, candidates=found)
+                filled, found, cells = fill(grid, request.selection, found, whole)
+                tally, entries = tally + filled, found.entry
             summary.tallies[request.sample] = tally
             if request.compared:
                 counted[request.sample] = np.zeros(stop - start, np.bool_)
-                counted[request.sample][found.entry[grid.shown[cells]] - start] = True
+                counted[request.sample][entries[grid.counted[cells]] - start] = True
         for ours, theirs in itertools.combinations(sorted(counted), 2):
             summary.shared[ours, theirs] = int(np.count_nonzero(counted[ours] & counted[theirs]))
+        for pair in self._veil.exposures(everything, grades, start):
+            summary.exposed.add((self._requests[pair[0]].sample, self._requests[pair[1]].sample))
         return summary
 
-
-def _shape(selection: Selection, slots: Sequence[int]) -> object:
-    """Equal for selections that pick the same candidates."""
-    sizes = map(len, (selection.cuts, selection.variables, selection.event_id))
-    return *slots, *sizes, selection.choice and selection.choice.rule
+    def _selections(
+        self, columns: Mapping[int, Column], start: int
+    ) -> list[tuple[Selected, Events | None]]:
+        """For each request. Those that pick the same candidates share one."""
+        done, keys = {}, []
+        for request, slots in zip(self._requests, self._slots, strict=True):
+            own = request.selection
+            sizes = map(len, (own.cuts, own.variables, own.event_id))
+            keys.append(key := (*slots, *sizes, own.choice and own.choice.rule))
+            if key not in done:
+                selected = select(own, [columns[slot] for slot in slots], start)
+                done[key] = (
+                    selected,
+                    None if own.event_id else events_of(selected.candidates, own.choice),
+                )
+        return [done[key] for key in keys]

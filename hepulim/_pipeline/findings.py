@@ -3,13 +3,18 @@
 import importlib.metadata
 import platform
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from hepulim._base.cautions import Caution, weighed
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Analysis, Sample
 from hepulim._pipeline.assumptions import combination_warnings
+from hepulim._pipeline.inputs import (
+    change_warnings,
+    exposure_warnings,
+    file_records,
+    mixing_warnings,
+)
 from hepulim._pipeline.limits import channel_result
 from hepulim._pipeline.measurement import Measurement, measurement_of
 from hepulim._results import Combined, Findings, Limit, Presentation
@@ -32,6 +37,8 @@ def find(
 ) -> Findings:
     counted = _count(analysis, jobs, scheduler, progress)
     censuses = counted.censuses if counted else {}
+    mixed = mixing_warnings(analysis, counted.files_of) if counted else []
+    exposed = exposure_warnings(analysis, counted) if counted else []
     results, modes = {}, []
     for done, channel in enumerate(analysis.channels, 1):
         measured = measurement_of(channel, censuses)
@@ -55,11 +62,7 @@ def find(
     )
     combined = _combine(analysis, modes, counted.shared if counted else {}) if modes else None
     provenance = _provenance(analysis, counted)
-    changed = [
-        Caution("changed_input", f"{file['path']} has changed since the run that is redone here.")
-        for file in provenance.get("files", ())
-        if analysis.recorded_files and file not in analysis.recorded_files
-    ]
+    changed = change_warnings(analysis, counted) if counted else []
     unusual = [
         Caution(
             "unusual_level",
@@ -68,7 +71,12 @@ def find(
         for cl in analysis.levels
         if cl < 0.5
     ]
-    warnings = (*analysis.warnings, *weighed([*changed, *unusual], analysis.accept))
+    warnings = (
+        *analysis.warnings,
+        *mixed,
+        *exposed,
+        *weighed([*changed, *unusual], analysis.accept),
+    )
     return Findings(results, combined, warnings, presentation, provenance)
 
 
@@ -138,5 +146,5 @@ def _provenance(analysis: Analysis, counted: "Counted | None") -> dict[str, Any]
     return {
         "versions": {"hepulim": __version__, "python": platform.python_version(), **versions},
         "config": analysis.resolved,
-        "files": [asdict(file) for file in counted.files] if counted else [],
+        "files": file_records(counted) if counted else [],
     }

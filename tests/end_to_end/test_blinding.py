@@ -38,7 +38,6 @@ def outputs(config, *options):
     result = succeeds("run", save_config(config), "-o", "out", *options)
     files = contents("out")
     stored = json.loads(files.pop("results.json"))
-    del stored["provenance"]["files"]
     return files | {"stdout": result.stdout, "stderr": result.stderr, "json": stored}
 
 

@@ -25,6 +25,9 @@ def stored_here(path):
     Path("results.json").write_text(path.read_text().replace("/analysis", Path.cwd().as_posix()))
     stored = json.loads(Path("results.json").read_text())
     del stored["provenance"]["versions"], stored["provenance"]["outputs"]
+    for file in stored["provenance"]["files"]:
+        if stored["provenance"]["config"]["blind"] and "data" in Path(file["path"]).name:
+            file |= {"entries": None, "size": None, "uuid": None}  # they gave the count away
     return stored
 
 

@@ -28,7 +28,8 @@ class Exposure:
         return Caution(
             "blind_overlap",
             f"The control regions of {self.revealing.name} overlap the blind signal region of "
-            f"{self.hidden.name}. Unless their cuts are exclusive, they show its events.",
+            f"{self.hidden.name}. Unless their cuts are exclusive, the events in both are left out "
+            "until the unblinding, and the estimate is too low.",
             self.revealing.name,
         )
 

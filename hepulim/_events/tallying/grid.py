@@ -21,7 +21,6 @@ class Grid:
         self.signal = self.boxes[0]
         self.counted = functools.reduce(np.logical_or, self.boxes)
         self.control = self.counted & ~self.signal
-        self.shown = self.control if self.is_blind else self.counted
 
     def _cells_of(self, windows: tuple[tuple[float, float], ...]) -> Array:
         inside = np.zeros(self._shape, np.bool_)

@@ -20,7 +20,8 @@ def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tu
         if not isinstance(events, Sample):
             return "given as a number"
         own = entries[events]
-        return f"{sum(own):,} entries in {len(own)} file{'s' * (len(own) > 1)}"
+        size = "" if events.binning.blind else f"{sum(own):,} entries in "
+        return f"{size}{len(own)} file{'s' * (len(own) > 1)}"
 
     lines = [("data", files(channel.events))]
     if isinstance(channel.events, Sample):
