@@ -17,6 +17,9 @@ Code = Literal[
     "repeated_file",
     "copied_file",
     "empty_tree",
+    "ambiguous_name",
+    "skipped_files",
+    "idle_default",
     "changed_input",
     # Expressions
     "ignored_cast",

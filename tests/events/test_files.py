@@ -21,7 +21,6 @@ from support import (
 
 import hepulim
 from hepulim import HepulimError
-from hepulim._events.sources.uproot_internals import use_libdeflate
 
 THREE = {"x": np.array([5.0, 5.0, 5.0, 3.0])}
 
@@ -261,12 +260,17 @@ def test_nothing_selected_counts_zero_with_a_warning(kind, branches, cut):
     assert "No event passes" in found.warnings[-1]
 
 
-def test_uproot_still_inflates_with_libdeflate(monkeypatch):
+def test_uproot_inflates_with_libdeflate_for_us_alone(monkeypatch):
     """Fails when uproot moves the private switch, which would halve the reading speed."""
     import deflate
 
     calls, real = [], deflate.zlib_decompress
     monkeypatch.setattr(deflate, "zlib_decompress", lambda *given: calls.append(1) or real(*given))
-    assert use_libdeflate()
     assert counted(write_tree("a.root", {"x": np.full(5000, 5.0)})).observed == 5000
     assert calls
+    write_tree("b.root", {"y": np.zeros(1)})
+    with pytest.raises(HepulimError):
+        channel({"data": {"files": "*.root"}, "regions": [AXIS]})
+    calls.clear()
+    with uproot.open("a.root") as file:
+        assert (len(file["events"]["x"].array()), calls) == (5000, [])

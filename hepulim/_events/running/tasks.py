@@ -63,7 +63,7 @@ def survey(location: str, uses: Sequence[Use], count_small: bool) -> list[TreePl
                 by_tree.setdefault(file.tree_name(use.tree), []).append(use)
             for name, own in by_tree.items():
                 counter = _Counter(open_tree(file, name), own)
-                problems += counter.program.problems
+                problems += counter.problems()
                 if not problems:
                     plans.append(counter.plan(file, count_small))
         return problems or plans
@@ -104,11 +104,22 @@ class _Counter:
         self._tree, self._uses = tree, uses
         self.program = Program(tree)
         self._scopes = [Scope(u.selection.defines, u.first_entry, u.sample_entries) for u in uses]
-        self._slots = [
-            [self.program.add(expression, scope) for expression in use.selection.expressions]
-            for use, scope in zip(uses, self._scopes, strict=True)
-        ]
+        self._slots = [self._link(*each) for each in zip(uses, self._scopes, strict=True)]
         self._slices = SliceCounter(uses, self._slots)
+
+    def _link(self, use: Use, scope: Scope) -> list[int]:
+        slots = [self.program.add(expression, scope) for expression in use.selection.expressions]
+        scope.remarks.extend(self._tree.remarks)
+        self._tree.remarks.clear()
+        return slots
+
+    def problems(self) -> list[str]:
+        blind = any(use.binning.blind for use in self._uses)
+        obstacles = (self._tree.obstacle(name, blind=blind) for name in self.program.branches)
+        return [
+            *self.program.problems,
+            *(f"{self._tree.description}: {each.message}" for each in obstacles if each),
+        ]
 
     def plan(self, file: RootFile, count_small: bool) -> TreePlan:
         tree = self._tree

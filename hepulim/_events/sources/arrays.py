@@ -1,6 +1,7 @@
 """uproot's NumPy and Awkward arrays as columns."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import awkward as ak
 import numpy as np
@@ -9,12 +10,41 @@ from hepulim._base.errors import HepulimError
 from hepulim._expressions.columns import MISSING, Array, Column, with_flags
 
 _PAIR_MEMBERS = {"0": "first", "1": "second"}
+_UNMASKED = ak.contents.UnmaskedArray
 
 
-def members(array: Any) -> dict[str, str]:
-    """The C++ name and the field of each member, if the array holds objects or pairs."""
-    fields = ak.fields(array) if isinstance(array, ak.Array) else array.dtype.names or ()
-    return {_PAIR_MEMBERS.get(field, field): field for field in fields}
+class Member(NamedTuple):
+    """The whole of a branch, or a part of it that has no parts."""
+
+    suffix: str
+    """Such as '.fP.fX'."""
+    path: tuple[str, ...]
+    """The fields that lead to it."""
+    type: str
+    is_supported: bool
+    """Whether `column_of` takes it."""
+
+
+def members(form: Any) -> Iterator[Member]:
+    if form.is_record and form.fields:
+        for field, content in zip(form.fields, form.contents, strict=True):
+            name = _PAIR_MEMBERS.get(field, field)
+            for each in members(content):
+                yield each._replace(suffix=f".{name}{each.suffix}", path=(field, *each.path))
+    elif form.is_numpy:
+        yield Member("", (), str(form.type), np.dtype(form.primitive).kind in "biuf")
+    elif form.is_record or form.is_union or form.is_unknown or _is_string(form):
+        yield Member("", (), str(form.type), not (form.is_record or form.is_union))
+    else:
+        size = form.size if form.is_regular else "var"
+        prefix = f"{size} * " if form.is_list else "?" * form.is_option
+        yield from (each._replace(type=prefix + each.type) for each in members(form.content))
+
+
+def classes_in(form: Any) -> set[str]:
+    inner = form.contents if form.is_record or form.is_union else [getattr(form, "content", None)]
+    own = {form.parameter("__record__") or ""} if form.is_record else set()
+    return own.union(*(classes_in(each) for each in inner if each is not None))
 
 
 def column_of(array: Any) -> Column:
@@ -30,22 +60,31 @@ def column_of(array: Any) -> Column:
         offsets = np.asarray(layout.offsets)
         levels.append(np.diff(offsets))
         layout = layout.content[: offsets[-1]]
-    if layout.is_numpy:
-        return Column(_widened(np.asarray(layout.data)), tuple(levels))
-    if _is_string(layout):
-        return Column(np.asarray(ak.to_numpy(layout), dtype=np.str_), tuple(levels))
-    if layout.is_option and layout.content.is_numpy:
-        values = ak.to_numpy(layout)
-        return with_flags(_widened(values.data), tuple(levels), [np.ma.getmask(values) * MISSING])
-    if layout.is_unknown:
-        return Column(np.empty(0), tuple(levels))
-    raise HepulimError("it holds neither numbers nor strings")
+    if not layout.is_option:
+        return Column(_values(layout), tuple(levels))
+    absent, present = np.asarray(layout.mask_as_bool(valid_when=False)), _values(layout.project())
+    values = np.zeros(len(absent), present.dtype)
+    values[~absent] = present
+    return with_flags(values, tuple(levels), [absent * MISSING])
 
 
 def _dense(layout: Any) -> Any:
-    if layout.is_indexed and not layout.is_option:
-        layout = layout.project()
+    """Without the indirections that hide nothing."""
+    while layout.is_indexed or layout.is_option:
+        if layout.is_option and np.any(layout.mask_as_bool(valid_when=False)):
+            return layout
+        layout = layout.content if isinstance(layout, _UNMASKED) else layout.project()
     return layout.to_RegularArray() if layout.is_numpy and layout.data.ndim > 1 else layout
+
+
+def _values(layout: Any) -> Array:
+    if (layout := _dense(layout)).is_numpy:
+        return _widened(np.asarray(layout.data))
+    if _is_string(layout):
+        return np.asarray(ak.to_numpy(layout), dtype=np.str_)
+    if layout.is_unknown:
+        return np.empty(0)
+    raise HepulimError("some of its lists are null. Write empty lists there.")
 
 
 def _is_string(layout: Any) -> bool:
@@ -54,6 +93,4 @@ def _is_string(layout: Any) -> bool:
 
 def _widened(values: Array) -> Array:
     """NumPy would compare a float32 in single precision; ROOT compares it in double."""
-    if values.dtype.kind not in "biuf":
-        raise HepulimError("it holds neither numbers nor strings")
     return values.astype(np.float64, copy=False) if values.dtype.kind == "f" else values

@@ -3,29 +3,29 @@
 from collections.abc import Iterator
 from typing import Any
 
-import awkward as ak
-
-from hepulim._config.paths import is_url
+from hepulim._events.sources.files import RootFile
 from hepulim._events.sources.trees import Tree
-from hepulim._events.sources.uproot_internals import verify_pages
+from hepulim._events.sources.uproot_internals import mend_rntuple
 
 
 class RNTuple(Tree):
     kind = "RNTuple"
 
+    def __init__(self, file: RootFile, name: str, tree: Any) -> None:
+        mend_rntuple(tree)
+        super().__init__(file, name, tree)
+
     def _branches(self) -> Iterator[tuple[str, Any]]:
         return ((field.name, field) for field in self._tree.fields)
 
-    def _may_have_members(self, branch: Any) -> bool:
-        return len(branch.fields) > 0
+    def _declared_type(self, branch: Any) -> str:
+        return str(branch.typename)
+
+    def _form(self, branch: Any) -> Any:
+        return branch.to_akform()[0].contents[0]
 
     def _array(self, branch: Any, start: int, stop: int) -> Any:
-        accessed: list[Any] = []
-        lazy = branch.array(entry_start=start, entry_stop=stop, virtual=True, access_log=accessed)
-        array = ak.materialize(lazy)
-        if not is_url(self._location):
-            verify_pages(self._tree, accessed)
-        return array
+        return branch.array(entry_start=start, entry_stop=stop)
 
     def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
         starts = [cluster.num_first_entry for cluster in self._tree.cluster_summaries]

@@ -5,19 +5,29 @@ import functools
 import itertools
 import operator
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-import awkward as ak
-
+from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, quoted
-from hepulim._events.sources.arrays import members
+from hepulim._events.sources.arrays import Member, members
 from hepulim._events.sources.files import RootFile, reading
 
 CHUNK_BYTES = 4 * 2**20
-_UNREADABLE = "unreadable"
 
-Leaf = tuple[Any, tuple[str, ...]]
-"""A branch, and the way down through its members."""
+
+class Leaf(NamedTuple):
+    """What a name stands for."""
+
+    position: int
+    """Of its branch in the tree."""
+    member: Member
+
+
+class Obstacle(NamedTuple):
+    """Why a sound file's branch cannot be used."""
+
+    brief: str
+    message: str
 
 
 class Tree(abc.ABC):
@@ -30,98 +40,142 @@ class Tree(abc.ABC):
         self.description = f"{file.shown} (tree {name})"
         self._location, self._tree = file.location, tree
         self._found: dict[str, Leaf] = {}
+        self._members: dict[int, dict[str, Leaf]] = {}
         self.aliases: dict[str, str] = dict(getattr(tree, "aliases", {}))
+        self.remarks: list[Caution] = []
+        """One each time that `find` meets a name with two meanings."""
 
     @abc.abstractmethod
     def _branches(self) -> Iterator[tuple[str, Any]]:
         """Each branch that holds values, under its dotted name."""
 
     @abc.abstractmethod
-    def _array(self, branch: Any, start: int, stop: int) -> Any: ...
+    def _declared_type(self, branch: Any) -> str: ...
 
     @abc.abstractmethod
-    def _may_have_members(self, branch: Any) -> bool: ...
+    def _form(self, branch: Any) -> Any:
+        """The Awkward form of the branch's arrays. May fail in any way for an unknown type."""
+
+    @abc.abstractmethod
+    def _array(self, branch: Any, start: int, stop: int) -> Any: ...
 
     @abc.abstractmethod
     def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
         """The entries at which all these branches start a block, and their bytes in memory."""
 
+    def _obstacle(self, name: str, branch: Any, blind: bool) -> Obstacle | None:
+        """What keeps a branch from being read, though its form is known."""
+        return None
+
+    def _namesake(self, name: str, position: int) -> str | None:
+        """What ROOT would take this name for, in place of the branch at this position."""
+        return None
+
     @functools.cached_property
-    def _by_name(self) -> dict[str, Any]:
+    def _stored(self) -> list[tuple[str, Any]]:
         with reading(self._location, f"the branches of {quoted(self.name)}"):
-            return dict(self._branches())
+            return list(self._branches())
+
+    @functools.cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for position, (name, _) in enumerate(self._stored):
+            positions.setdefault(name, []).append(position)
+        return positions
+
+    def _leaves_of(self, position: int) -> dict[str, Leaf]:
+        """A branch's names, down to the members of leaf lists and unsplit objects."""
+        if position not in self._members:
+            name, branch = self._stored[position]
+            try:
+                parts = list(members(self._form(branch)))
+            except HepulimError:
+                raise
+            except Exception:  # noqa: BLE001 (an unknown type matters only if it is used)
+                parts = [Member("", (), self._declared_type(branch), is_supported=False)]
+            self._members[position] = {name + part.suffix: Leaf(position, part) for part in parts}
+        return self._members[position]
 
     @functools.cached_property
     def _leaves(self) -> dict[str, Leaf]:
-        """Every name, down to the members of leaf lists and unsplit objects."""
         leaves: dict[str, Leaf] = {}
-
-        def descend(name: str, branch: Any, array: Any, path: tuple[str, ...]) -> None:
-            inside = {} if array is None else members(array)
-            for member, field in inside.items():
-                descend(f"{name}.{member}", branch, array[field], (*path, field))
-            if not inside:
-                leaves.setdefault(name, (branch, path))
-
-        for name, branch in self._by_name.items():
-            try:
-                array = self._array(branch, 0, 0) if self._may_have_members(branch) else None
-            except Exception:  # noqa: BLE001 (an unreadable class matters only if it is used)
-                array = None
-            descend(name, branch, array, ())
+        for position in range(len(self._stored)):
+            for name, leaf in self._leaves_of(position).items():
+                leaves.setdefault(name, leaf)
         return leaves
+
+    def _meanings(self, name: str) -> list[Leaf]:
+        """Found without looking into the other branches, of which there may be thousands."""
+        owners = itertools.accumulate(name.split("."), "{}.{}".format)
+        positions = sorted(p for owner in owners for p in self._positions.get(owner, ()))
+        return [own[name] for own in map(self._leaves_of, positions) if name in own]
 
     def names(self) -> Iterable[str]:
         return self._leaves
 
     def has_branch(self, name: str) -> bool:
-        return name in self._by_name
+        return name in self._positions
 
     def find(self, name: str) -> str | None:
         """The full name meant by this one, which may leave out leading parts, as in ROOT."""
-        if name in self._by_name and not self._may_have_members(self._by_name[name]):
-            self._found[name] = (self._by_name[name], ())
-            return name
-        if name not in self._leaves and name in self.aliases:
+        if self._meanings(name):
+            return self._chosen(name, name)
+        if name in self.aliases:
             return None
-        matches = [name] if name in self._leaves else self._completions(name)
-        if len(matches) > 1:
+        if len(matches := self._completions(name)) > 1:
             raise HepulimError(f"{quoted(name)} is ambiguous: write {' or '.join(matches[:5])}")
         if matches:
-            self._found[matches[0]] = self._leaves[matches[0]]
-        elif inside := [full for full in self._leaves if full.startswith(f"{name}.")]:
+            return self._chosen(name, matches[0])
+        if inside := [full for full in self._leaves if full.startswith(f"{name}.")]:
             raise HepulimError(
                 f"{quoted(name)} is an object. Use a member instead, such as {inside[0]}."
             )
-        elif (owner := name.partition(".")[0]) in self._leaves and self.type_of(
-            owner
-        ) == _UNREADABLE:
-            raise HepulimError(
-                f"uproot cannot read {quoted(owner)}. Write it split, or as plain branches."
-            )
-        elif name.startswith(f"{self.name}."):
+        for owner in itertools.accumulate(name.split("."), "{}.{}".format):
+            if (leaf := self._leaves.get(owner)) and not leaf.member.is_supported:
+                raise HepulimError(unsupported(owner, leaf.member.type).message)
+        if name.startswith(f"{self.name}."):
             return self.find(name.removeprefix(f"{self.name}."))
-        return matches[0] if matches else None
+        return None
 
     def _completions(self, name: str) -> list[str]:
         return [full for full in self._leaves if full.endswith(f".{name}")]
 
-    def read(self, name: str, start: int, stop: int) -> Any:
-        """The entries [start, stop) of a branch that `find` returned."""
-        branch, path = self._found[name]
+    def _chosen(self, name: str, full: str) -> str:
+        leaf, *others = self._meanings(full)
+        if not leaf.member.is_supported:
+            raise HepulimError(unsupported(full, leaf.member.type).message)
+        self._found[full], doubt = leaf, None
+        if others:
+            doubt = f"Several branches are named {full}. The first is read, as in ROOT"
+        elif namesake := self._namesake(name, leaf.position):
+            doubt = f"{name} is read from the branch {full}, but ROOT reads the leaf {namesake}"
+        elif name in self.aliases:
+            doubt = f"{name} is both a branch and an alias. The branch is read, as in ROOT"
+        if doubt:
+            self.remarks.append(Caution("ambiguous_name", f"{doubt}. Check that this is meant."))
+        return full
+
+    def obstacle(self, name: str, *, blind: bool) -> Obstacle | None:
+        """What keeps one of `names` from being read. Where blind, it tells no length."""
+        position, member = self._meanings(name)[0]
+        if not member.is_supported:
+            return unsupported(name, member.type)
         with reading(self._location, f"the branch {quoted(name)}"):
-            array = functools.reduce(operator.getitem, path, self._array(branch, start, stop))
-            if len(array) != stop - start:
-                raise OSError(f"got {len(array):,} of {stop - start:,} entries")
-        return array
+            return self._obstacle(*self._stored[position], blind)
 
     def type_of(self, name: str) -> str:
-        try:
-            branch, path = self._leaves[name]
-            array = functools.reduce(operator.getitem, path, self._array(branch, 0, 0))
-            return str(ak.type(array).content)
-        except Exception:  # noqa: BLE001 (whatever keeps uproot from interpreting it)
-            return _UNREADABLE
+        obstacle = self.obstacle(name, blind=False)
+        return f"unreadable: {obstacle.brief}" if obstacle else self._leaves[name].member.type
+
+    def read(self, name: str, start: int, stop: int) -> Any:
+        """The entries [start, stop) of a branch that `find` returned."""
+        position, member = self._found[name]
+        with reading(self._location, f"the branch {quoted(name)}"):
+            whole = self._array(self._stored[position][1], start, stop)
+            array = functools.reduce(operator.getitem, member.path, whole)
+            if len(array) != stop - start:
+                raise OSError("entries are missing")
+        return array
 
     def chunks(self, names: list[str]) -> tuple[list[tuple[int, int]], int]:
         """Ranges of entries that end where blocks end, and the entries that make up a task.
@@ -130,7 +184,7 @@ class Tree(abc.ABC):
         slower with more branches.
         """
         with reading(self._location, f"the layout of {quoted(self.name)}"):
-            starts, size = self._layout([self._found[name][0] for name in names])
+            starts, size = self._layout([self._stored[self._found[n].position][1] for n in names])
 
         def entries_in(length: int) -> int:
             return length * self.entries // max(size, 4 * self.entries, 1)
@@ -143,5 +197,13 @@ class Tree(abc.ABC):
                 edges.append(edges[-1] + 16 * step)
             if edges[-1] + step <= edge <= self.entries or edges[-1] < edge == self.entries:
                 edges.append(edge)
-        worthwhile = max(4 * CHUNK_BYTES, CHUNK_BYTES * len(self._by_name) // 20)
+        worthwhile = max(4 * CHUNK_BYTES, CHUNK_BYTES * len(self._stored) // 20)
         return list(itertools.pairwise(edges)), entries_in(worthwhile)
+
+
+def unsupported(name: str, declared: str) -> Obstacle:
+    return Obstacle(
+        f"{declared} is not supported",
+        f"the type of {quoted(name)}, {declared}, is not supported. "
+        "Write it split, or as plain branches.",
+    )

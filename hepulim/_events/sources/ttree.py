@@ -1,5 +1,6 @@
 """ROOT's TTree."""
 
+import functools
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -8,13 +9,20 @@ import awkward as ak
 import numpy as np
 import uproot
 
-from hepulim._events.sources.trees import Tree
-from hepulim._events.sources.uproot_internals import c_strings
+from hepulim._base.errors import quoted
+from hepulim._events.sources.arrays import classes_in
+from hepulim._events.sources.files import RootFile, reading
+from hepulim._events.sources.trees import Obstacle, Tree, unsupported
+from hepulim._events.sources.uproot_internals import c_strings, class_layouts
 
 
 class TTree(Tree):
     kind = "TTree"
     splits_blocks = True
+
+    def __init__(self, file: RootFile, name: str, tree: Any) -> None:
+        super().__init__(file, name, tree)
+        self._decoded: dict[str, bool] = {}
 
     def _branches(self) -> Iterator[tuple[str, Any]]:
         def walk(parent: Any, prefix: str) -> Iterator[tuple[str, Any]]:
@@ -30,19 +38,97 @@ class TTree(Tree):
 
         return walk(self._tree, "")
 
+    @functools.cached_property
+    def _leaf_owners(self) -> dict[str, list[int]]:
+        """The positions of the branches that have a TLeaf of each name."""
+        owners: dict[str, list[int]] = {}
+        for position, (_, branch) in enumerate(self._stored):
+            for leaf in branch.member("fLeaves"):
+                owners.setdefault(leaf.member("fName"), []).append(position)
+        return owners
+
     def _completions(self, name: str) -> list[str]:
         """ROOT also knows a branch by its one leaf, and an array without its [size]."""
-        return super()._completions(name) or [
-            full
-            for full, (branch, path) in self._leaves.items()
-            for leaves in [branch.member("fLeaves")]
-            if not path and len(leaves) == 1
-            for leaf in [leaves[0].member("fName")]
-            if name in (leaf, f"{full}.{leaf}")
+        owner, _, leaf = name.rpartition(".")
+        candidates = [
+            *self._leaf_owners.get(name, ()),
+            *(p for p in self._leaf_owners.get(leaf, ()) if self._stored[p][0] == owner),
         ]
+        wholes = (n for p in candidates if (n := self._stored[p][0]) in self._leaves_of(p))
+        return super()._completions(name) or list(dict.fromkeys(wholes))
 
-    def _may_have_members(self, branch: Any) -> bool:
-        return branch.classname != "TBranch" or len(branch.member("fLeaves")) > 1
+    def _namesake(self, name: str, position: int) -> str | None:
+        if (first := self._leaf_owners.get(name, [position])[0]) >= position:
+            return None
+        owner = self._stored[first][0]
+        return owner if owner.endswith(f".{name}") else f"{owner}.{name}"
+
+    def _declared_type(self, branch: Any) -> str:
+        try:
+            return str(branch.member("fClassName") if branch.top_level else branch.typename)
+        except Exception:  # noqa: BLE001 (uproot may not even know what it is)
+            return str(branch.title)
+
+    def _form(self, branch: Any) -> Any:
+        try:
+            return branch.interpretation.awkward_form(branch.file)
+        except Exception:
+            with reading(self._location, "the descriptions of its classes"):
+                _ = branch.file.streamers  # raises if the file is at fault, and not the type
+            raise
+
+    def _obstacle(self, name: str, branch: Any, blind: bool) -> Obstacle | None:
+        if branch.num_entries != self.entries:
+            own, whole = f"{branch.num_entries:,} entries", f"{self.entries:,}"
+            differs = f"has {own}, but its tree has {whole}"
+            return Obstacle(
+                f"{own} in a tree of {whole}",
+                f"the branch {quoted(name)} {'and its tree differ in length' if blind else differs}"
+                ". Fill each branch once for every entry, and if they are filled one by one, "
+                "call SetEntries before writing the tree.",
+            )
+        if branch.classname == "TBranch" or not (classes := classes_in(self._form(branch))):
+            return None
+        if unclear := self._of_unclear_layout(branch, classes):
+            return Obstacle(
+                f"several layouts of {unclear}",
+                f"the file holds several layouts of {unclear}, so {quoted(name)} cannot be "
+                "read safely. Write it split, or each tree to a file of its own.",
+            )
+        return None if self._decodes(branch) else unsupported(name, self._declared_type(branch))
+
+    @functools.cached_property
+    def _changed_classes(self) -> set[str]:
+        return {name for name, own in class_layouts(self._tree.file).items() if len(own) > 1}
+
+    def _of_unclear_layout(self, branch: Any, classes: set[str]) -> str | None:
+        """uproot reads by a class's last layout. A branch records only that of the outermost."""
+        outermost, changed = (
+            branch.member("fClassName", none_if_missing=True),
+            self._changed_classes,
+        )
+        checksum = branch.member("fCheckSum", none_if_missing=True)
+        # ROOT may drop one of two layouts of a class that has no version.
+        if outermost in classes and checksum and branch.member("fClassVersion") <= 1:
+            changed = changed | {outermost}
+        for name in sorted(classes & changed):
+            used = branch.file.streamer_named(name)
+            if used and used.member("fCheckSum") != checksum:
+                return name
+        return None
+
+    def _decodes(self, branch: Any) -> bool:
+        """Some ways of storing objects show only in their bytes."""
+        if branch.cache_key not in self._decoded and self.entries:
+            try:
+                self._array(branch, 0, 1)
+                self._decoded[branch.cache_key] = True
+            except Exception as error:
+                _ = branch.basket(0).data  # raises if the file is at fault, and not the type
+                if isinstance(error, OSError | MemoryError):
+                    raise
+                self._decoded[branch.cache_key] = False
+        return self._decoded.get(branch.cache_key, True)
 
     def _array(self, branch: Any, start: int, stop: int) -> Any:
         interpretation = branch.interpretation
@@ -51,7 +137,7 @@ class TTree(Tree):
                 return np.empty(0, interpretation.to_dtype)
             return branch.array(entry_start=start, entry_stop=stop, library="np")
         if start == stop:  # uproot would inflate a basket for this
-            return ak.Array(interpretation.awkward_form(branch.file).length_zero_array())
+            return ak.Array(self._form(branch).length_zero_array())
         if [leaf.classname for leaf in branch.member("fLeaves")] == ["TLeafC"]:
             return c_strings(branch, start, stop)
         return branch.array(entry_start=start, entry_stop=stop, library="ak")
