@@ -1,27 +1,19 @@
-"""Threads, processes, a Dask cluster and remote files, all on this machine's loopback."""
+"""Threads, processes and a Dask cluster, all on this machine's loopback."""
 
-import contextlib
-import functools
-import http.server
 import os
-import re
-import shutil
 import signal
-import socket
 import subprocess
 import sys
-import tempfile
-import threading
-import time
-from pathlib import Path
 
 import numpy as np
 import pytest
-from support import AXIS, COUNTS, contents, counted, refusal, save_config, succeeds, write_tree
+from loopback import free_port
+from support import AXIS, contents, refusal, save_config, succeeds, write_tree
 
 import hepulim
 from hepulim import HepulimError
 from hepulim._config.loading import load
+from hepulim._events.running import cores
 from hepulim._events.sources import trees
 from hepulim._pipeline.findings import find
 from hepulim._report.as_json import findings_data
@@ -81,12 +73,6 @@ def test_channels_on_the_same_files_read_each_entry_once(tmp_path, many_tasks, m
     assert sum(read) == 9000
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path, many_tasks):
     distributed = pytest.importorskip("distributed")
     config = analysis(tmp_path)
@@ -122,131 +108,52 @@ def test_an_unreachable_scheduler_is_refused(tmp_path, monkeypatch):
     assert f"cannot reach a Dask scheduler at {address}" in message
 
 
-class Ranges(http.server.BaseHTTPRequestHandler):
-    """Serves one file by ranges, and drops the connection within its middle so many times."""
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks workers")
+def test_workers_end_when_the_main_process_is_killed():
+    script = """if True:
+        import os, time
+        from hepulim._events.running.workers import workers
 
-    def do_HEAD(self):
-        self.send_response(200 if "missing" not in self.path else 404)
-        self.send_header("Content-Length", str(len(self.server.content)))
-        self.end_headers()
+        def task(_):
+            os.write(1, b"%d\\n" % os.getpid())
+            time.sleep(600)
 
-    def do_GET(self):
-        content = self.server.content
-        if "missing" in self.path:
-            self.send_error(404)
-            return
-        asked = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
-        start, stop = (int(asked[1]), int(asked[2]) + 1) if asked else (0, len(content))
-        body = content[start:stop]
-        self.send_response(206 if asked else 200)
-        self.send_header("Content-Length", str(len(body)))
-        self.send_header("Content-Range", f"bytes {start}-{start + len(body) - 1}/{len(content)}")
-        self.end_headers()
-        if asked and start < len(content) // 2 < stop and self.server.drops:
-            self.server.drops -= 1
-            self.server.reached.set()
-            time.sleep(self.server.stall)
-            body = body[: len(body) // 2]
-        with contextlib.suppress(ConnectionError):
-            self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
+        with workers(2, None, 100) as pool:
+            list(pool.map(task, [(1,), (2,)]))
+    """
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
+        pids = {int(process.stdout.readline()) for _ in range(2)}
+        assert len(pids - {process.pid}) == 2
+        process.kill()
+        try:
+            process.communicate(timeout=10)  # the pipe ends with the last worker
+        except subprocess.TimeoutExpired:
+            for pid in pids:
+                os.kill(pid, signal.SIGKILL)
+            raise
 
 
-@functools.cache
-def remote_events():
-    x = np.random.default_rng(6).uniform(0, 10, 200_000)
-    return x, int(np.sum((x >= 4) & (x < 6)))
-
-
-@pytest.fixture
-def server():
-    pytest.importorskip("aiohttp")
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Ranges) as running:
-        running.content = Path(
-            write_tree("t.root", {"x": remote_events()[0]}, basket=20_000)
-        ).read_bytes()
-        running.drops, running.stall, running.reached = 0, 0, threading.Event()
-        running.url = f"http://127.0.0.1:{running.server_port}/t.root"
-        threading.Thread(target=running.serve_forever, args=(0.02,), daemon=True).start()
-        yield running
-        running.shutdown()
-
-
-@pytest.mark.parametrize("drops", [0, 1])
-def test_http_with_a_dropped_connection_is_retried(server, drops):
-    server.drops = drops
-    assert (counted(server.url).observed, server.drops) == (remote_events()[1], 0)
-
-
-def test_http_that_keeps_dropping_is_refused(server):
-    server.drops = 100
-    with pytest.raises(HepulimError, match=r"t\.root: cannot read"):
-        counted(server.url)
-
-
-def test_a_missing_url_is_refused_without_showing_its_token(server):
-    with pytest.raises(HepulimError, match=r"missing\.root") as refused:
-        counted(server.url.replace("t.root", "missing.root?token=secret"))
-    assert "secret" not in str(refused.value)
-
-
-def test_ctrl_c_stops_cleanly_and_keeps_earlier_results(server):
-    succeeds("run", save_config(COUNTS | {"output": {"formats": "latex"}}))
-    before = contents("results")
-    server.drops, server.stall = 1, 2
-    arguments = [
-        sys.executable,
-        "-m",
-        "hepulim",
-        "run",
-        save_config({"data": {"files": server.url}, "regions": [AXIS]}),
-    ]
-    allow_interrupts = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with subprocess.Popen(
-        arguments,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=allow_interrupts,  # noqa: PLW1509 (a background job ignores Ctrl-C)
-    ) as process:
-        assert server.reached.wait(60)
-        process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[1] == "Interrupted. Earlier results are unchanged.\n"
-    assert (process.returncode, contents("results")) == (130, before)
-
-
-@pytest.mark.skipif(not shutil.which("xrootd"), reason="no XRootD server is installed")
-def test_xrootd():
-    pytest.importorskip("fsspec_xrootd")
-
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder).chmod(0o777)
-        write_tree(Path(folder, "t.root"), {"x": remote_events()[0]}, basket=20_000)
-        port, user = (
-            free_port(),
-            "nobody" if os.geteuid() == 0 else None,
-        )  # it refuses to run as root
-        arguments = ["xrootd", "-p", str(port), "-a", folder, folder]
-        with subprocess.Popen(
-            arguments, user=user, cwd=folder, stderr=subprocess.DEVNULL
-        ) as process:
-            try:
-                for _ in range(100):
-                    with socket.socket() as probe:
-                        if probe.connect_ex(("127.0.0.1", port)) == 0:
-                            break
-                    time.sleep(0.1)
-                config = {
-                    "data": {"files": f"root://127.0.0.1:{port}/{folder}/*.root"},
-                    "regions": [AXIS],
-                    "output": {"formats": "csv"},
-                }
-                subprocess.run(
-                    [sys.executable, "-m", "hepulim", "run", save_config(config)],
-                    check=True,
-                    timeout=60,
-                )
-            finally:
-                process.kill()
-    assert f"config,{remote_events()[1]}," in Path("results/limits.csv").read_text()
+@pytest.mark.parametrize(
+    ("files", "slurm", "expected"),
+    [
+        ({}, None, 64),
+        ({}, "3", 3),
+        ({}, "100", 64),
+        ({}, "many", 64),
+        ({"job/step/cpu.max": "max 100000"}, None, 64),
+        ({"job/step/cpu.max": "250000 100000"}, "8", 3),
+        ({"job/step/cpu.max": "max 100000", "job/cpu.max": "400000 100000"}, None, 4),
+        ({"cpu.max": "10000 100000"}, None, 1),
+        ({"cpu/old/cpu.cfs_quota_us": "200000", "cpu/old/cpu.cfs_period_us": "100000"}, None, 2),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, None, 64),
+    ],
+)
+def test_no_more_cores_than_the_job_was_given(files, slurm, expected, tmp_path, monkeypatch):
+    for name, text in (files | {"own": "3:cpu,cpuacct:/old\n2:memory:/x\n0::/job/step"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr(cores, "_GROUPS", tmp_path)
+    monkeypatch.setattr(cores, "_MEMBERSHIP", tmp_path / "own")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(os, "environ", {"SLURM_CPUS_PER_TASK": slurm} if slurm else {})
+    assert cores.available_cores() == expected

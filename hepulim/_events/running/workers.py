@@ -11,6 +11,8 @@ from concurrent import futures
 from typing import Any, Protocol, TypeVar
 
 from hepulim._base.errors import HepulimError
+from hepulim._events.running.cores import available_cores
+from hepulim._events.running.threads import DaemonThreads
 
 _T = TypeVar("_T")
 _MANY_FILES = 16
@@ -28,7 +30,7 @@ def workers(jobs: int | None, scheduler: Any, local_files: int) -> Iterator[Work
         with cluster(scheduler) as remote:
             yield remote
         return
-    pool = _Pool(jobs or _available_cores(), forks=local_files >= _MANY_FILES and _can_fork())
+    pool = _Pool(jobs or available_cores(), local_files)
     try:
         yield pool
     finally:
@@ -41,8 +43,8 @@ class _Pool:
     Opening a file is pure Python, so many files go to processes.
     """
 
-    def __init__(self, size: int, forks: bool) -> None:
-        self._size, self._forks = size, forks
+    def __init__(self, size: int, local_files: int) -> None:
+        self._size, self._local_files = size, local_files
         self._executor: futures.Executor | None = None
 
     def map(self, task: Callable[..., _T], calls: Sequence[tuple[Any, ...]]) -> Iterator[_T]:
@@ -57,12 +59,12 @@ class _Pool:
             raise HepulimError("a worker died, perhaps for lack of memory. Lower -j.") from None
 
     def _start(self) -> futures.Executor:
-        if not self._forks:
+        if not self._local_files:
+            return DaemonThreads(self._size)
+        if self._local_files < _MANY_FILES or not _can_fork():
             return futures.ThreadPoolExecutor(self._size)
-        # Ctrl-C reaches every process of the group, and only the parent should act on it.
-        ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)
         context = multiprocessing.get_context("fork")
-        return futures.ProcessPoolExecutor(self._size, context, signal.signal, ignore_interrupts)
+        return futures.ProcessPoolExecutor(self._size, context, _follow_parent)
 
     def close(self) -> None:
         if self._executor:
@@ -75,7 +77,15 @@ def _can_fork() -> bool:
     return sys.platform == "linux" and is_alone
 
 
-def _available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):  # respects a batch system's allocation
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _follow_parent() -> None:
+    """In a worker process."""
+    # Ctrl-C reaches every process of the group, and only the parent should act on it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+    def end_with_it() -> None:  # a parent that is killed cannot tell its workers to stop
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_it, daemon=True).start()
