@@ -11,6 +11,8 @@ from urllib.parse import unquote
 from hepulim._base.errors import HepulimError
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+# What stands before an @. Where a colon leads to no port, a password may even hold / and ?.
+_USER = re.compile(r"(:/+)(?:[^/?]*@|[^/?:\[]*:(?!\d*(?:[/?]|$)).*?@)")
 _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 
 
@@ -31,9 +33,9 @@ def is_url(location: str) -> bool:
 
 def without_secrets(location: str) -> str:
     """A location that is safe to print and store: a URL loses its password and its query."""
-    if not is_url(location):
+    if location.startswith("/") or ":/" not in location:  # a mistyped URL has secrets too
         return location
-    return re.sub(r"(?<=://)[^/]*@", "", location).partition("?")[0]
+    return _USER.sub(r"\1", location).partition("?")[0]
 
 
 def expand_variables(text: str, escape: Callable[[str], str] = str) -> str:
@@ -68,9 +70,8 @@ def sources_of(pattern: str, tree: str | None, folder: Path) -> list[Source]:
         if paths := _local_matches(name, folder):
             tree = _one_tree(inside, tree)
     if not paths:
-        raise HepulimError(
-            f"no file matches '{pattern}', which stands for {folder / expand_variables(pattern)}"
-        )
+        shown, meant = without_secrets(pattern), without_secrets(expand_variables(pattern))
+        raise HepulimError(f"no file matches '{shown}', which stands for {folder / meant}")
     return [Source(str(path), tree, _identity(path)) for path in paths]
 
 
@@ -109,13 +110,16 @@ def _identity(path: Path) -> str:
 def _remote_matches(url: str) -> list[str]:
     if "*" not in url.partition("?")[0]:
         return [url]
-    import fsspec  # late, as it is slow to import
+    import fsspec  # late, as these are slow to import
+
+    from hepulim._base import network
 
     try:
-        system, path = fsspec.url_to_fs(url)
+        system, path = fsspec.url_to_fs(url, **network.storage_options(url))
         found = sorted(system.glob(path))
     except Exception as error:  # noqa: BLE001 (each protocol has errors of its own)
-        raise HepulimError(f"cannot list {without_secrets(url)}: {error}") from None
+        reason = network.fault_of(error, url) or f"{network.harmless(error)}. Check the address."
+        raise HepulimError(f"cannot list {without_secrets(url)}: {reason}") from None
     if not found:
         raise HepulimError(f"no file matches '{without_secrets(url)}'")
     server = url.removesuffix(path)

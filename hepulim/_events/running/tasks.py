@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
-from hepulim._config.paths import is_url
 from hepulim._events.slices import Request, SliceCounter, Summary
 from hepulim._events.sources.arrays import column_of
-from hepulim._events.sources.files import RootFile, UnreadableFile
+from hepulim._events.sources.failures import UnreadableFile
+from hepulim._events.sources.files import RootFile
 from hepulim._events.sources.formats import open_tree
 from hepulim._events.sources.trees import Tree
 from hepulim._expressions.columns import Column
@@ -20,6 +20,7 @@ from hepulim._expressions.program import Program, Scope
 SLICE_ENTRIES = 2**17
 """A chunk is evaluated in slices, which stay in the processor's cache."""
 _ATTEMPTS = 3
+_PAUSE_SECONDS = 1.0
 _T = TypeVar("_T")
 
 
@@ -69,8 +70,10 @@ def survey(location: str, uses: Sequence[Use], count_small: bool) -> list[TreePl
         return problems or plans
 
     try:
-        return _retried(location, attempt)
+        return _retried(attempt)
     except HepulimError as error:
+        if isinstance(error, UnreadableFile) and error.of_server:
+            raise  # each further file would take as long to fail
         return [str(error)]
 
 
@@ -84,16 +87,18 @@ def count(plan: TreePlan) -> Summary:
                 raise HepulimError(f"{file.shown} changed while it was being read. Run again.")
             return _Counter(tree, plan.uses).count(plan.chunks)
 
-    return _retried(plan.location, attempt)
+    return _retried(attempt)
 
 
-def _retried(location: str, attempt: Callable[[], _T]) -> _T:
+def _retried(attempt: Callable[[], _T]) -> _T:
     """A task starts afresh after a network fault, so no entry is lost or counted twice."""
-    for failures in range(1, _ATTEMPTS if is_url(location) else 1):
+    for failures in range(1, _ATTEMPTS):
         try:
             return attempt()
-        except UnreadableFile:
-            time.sleep(0.2 * failures)
+        except UnreadableFile as error:
+            if not error.may_pass:
+                raise
+        time.sleep(_PAUSE_SECONDS * failures)
     return attempt()
 
 

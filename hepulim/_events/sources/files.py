@@ -1,14 +1,15 @@
 """Opening ROOT files, local or remote, and finding their trees."""
 
 import contextlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
 import uproot
 
+from hepulim._base import network
 from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._config.paths import is_url, without_secrets
+from hepulim._events.sources.failures import reading
 from hepulim._events.sources.uproot_internals import built_in_classes, libdeflate
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
@@ -22,29 +23,6 @@ _REMEDIES = {
     ("TChain",): "Give the files that it lists.",
     ("ROOT::Experimental::RNTuple",): "That format was a draft: write it with ROOT 6.34 or later.",
 }
-_EXTRAS = {"http": "http", "https": "http", "root": "xrootd"}
-
-
-class UnreadableFile(HepulimError):
-    """Over a network, worth another try."""
-
-
-@contextlib.contextmanager
-def reading(location: str, what: str) -> Iterator[None]:
-    """Blame the file for whatever uproot raises: damage shows up as errors of every kind."""
-    try:
-        yield
-    except (HepulimError, MemoryError):
-        raise
-    except Exception as error:  # noqa: BLE001
-        shown = without_secrets(location)
-        detail = str(error).replace(location, shown).strip().partition("\n")[0][:200]
-        if isinstance(error, ImportError) and (extra := _EXTRAS.get(location.partition(":")[0])):
-            raise HepulimError(f"{shown}: install hepulim with its [{extra}] extra") from None
-        advice = "Check the address and the connection" if is_url(location) else "Is it damaged?"
-        raise UnreadableFile(
-            f"{shown}: cannot read {what} ({type(error).__name__}: {detail}). {advice}"
-        ) from None
 
 
 class RootFile:
@@ -57,6 +35,7 @@ class RootFile:
             # Unlike the default, this source takes a name with colons in it as it is.
             options |= {"handler": uproot.MultithreadedFileSource, "use_threads": False}
         with contextlib.ExitStack() as cleanup, reading(location, "it as a ROOT file"):
+            options |= network.storage_options(location)
             cleanup.enter_context(libdeflate())
             self._file = cleanup.enter_context(uproot.ReadOnlyFile(location, **options))
             self.size, self.uuid = int(self._file.fEND), str(self._file.uuid)

@@ -3,7 +3,8 @@
 import uproot
 
 from hepulim._base.errors import quoted
-from hepulim._events.sources.files import RootFile, reading
+from hepulim._events.sources.failures import reading
+from hepulim._events.sources.files import RootFile
 from hepulim._events.sources.rntuple import RNTuple
 from hepulim._events.sources.trees import Tree
 from hepulim._events.sources.ttree import TTree

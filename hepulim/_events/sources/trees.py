@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, quoted
 from hepulim._events.sources.arrays import Member, members
-from hepulim._events.sources.files import RootFile, reading
+from hepulim._events.sources.failures import reading
+from hepulim._events.sources.files import RootFile
 
 CHUNK_BYTES = 4 * 2**20
 

@@ -9,9 +9,11 @@ import awkward as ak
 import numpy as np
 import uproot
 
+from hepulim._base import network
 from hepulim._base.errors import quoted
 from hepulim._events.sources.arrays import classes_in
-from hepulim._events.sources.files import RootFile, reading
+from hepulim._events.sources.failures import reading
+from hepulim._events.sources.files import RootFile
 from hepulim._events.sources.trees import Obstacle, Tree, unsupported
 from hepulim._events.sources.uproot_internals import c_strings, class_layouts
 
@@ -125,7 +127,7 @@ class TTree(Tree):
                 self._decoded[branch.cache_key] = True
             except Exception as error:
                 _ = branch.basket(0).data  # raises if the file is at fault, and not the type
-                if isinstance(error, OSError | MemoryError):
+                if isinstance(error, OSError | MemoryError | network.Fault):
                     raise
                 self._decoded[branch.cache_key] = False
         return self._decoded.get(branch.cache_key, True)
