@@ -11,6 +11,7 @@ import pytest
 import uproot
 from support import PROJECT, channel, reference, refusal, save_config, succeeds
 
+import hepulim
 from hepulim import HepulimError
 
 ODD = PROJECT / "tests/stored/odd_files"
@@ -69,6 +70,12 @@ def test_a_name_with_two_meanings_is_reported(tree, rows, words):
 def test_a_name_that_root_reads_alike_is_not_reported(tree, cut):
     found = passing(f"trees.root:{tree}", cut)
     assert (found.observed, "ambiguous_name" in codes(found)) == (3, False)
+
+
+def test_each_channel_that_uses_a_doubtful_name_is_told():
+    channels = {"a": {"cut": "x < 3"}, "b": {"cut": "y < 3"}, "c": {"cut": "x < 4"}}
+    found = hepulim.run(config("trees.root:twice", "1") | {"channels": channels}).channels
+    assert [name for name, each in found.items() if "ambiguous_name" in codes(each)] == ["a", "c"]
 
 
 @pytest.mark.parametrize(("tree", "entries"), [("filled_alone", 0), ("longer", 7), ("shorter", 13)])

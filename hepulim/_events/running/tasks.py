@@ -109,14 +109,22 @@ class _Counter:
         self._tree, self._uses = tree, uses
         self.program = Program(tree)
         self._scopes = [Scope(u.selection.defines, u.first_entry, u.sample_entries) for u in uses]
-        self._slots = [self._link(*each) for each in zip(uses, self._scopes, strict=True)]
+        self._slots = [
+            [self.program.add(expression, scope) for expression in use.selection.expressions]
+            for use, scope in zip(uses, self._scopes, strict=True)
+        ]
+        self._has_doubts = bool(tree.remarks)
         self._slices = SliceCounter(uses, self._slots)
 
-    def _link(self, use: Use, scope: Scope) -> list[int]:
-        slots = [self.program.add(expression, scope) for expression in use.selection.expressions]
-        scope.remarks.extend(self._tree.remarks)
+    def _doubts(self, use: Use) -> list[Caution]:
+        """The tree's remarks on the names that this one sample uses."""
+        if not self._has_doubts:
+            return []
         self._tree.remarks.clear()
-        return slots
+        program, scope = Program(self._tree), Scope(use.selection.defines)
+        for expression in use.selection.expressions:
+            program.add(expression, scope)
+        return list(self._tree.remarks)
 
     def problems(self) -> list[str]:
         blind = any(use.binning.blind for use in self._uses)
@@ -138,6 +146,7 @@ class _Counter:
             hiding = filter(tree.has_branch, scope.linked)
             notes = [
                 *scope.remarks,
+                *self._doubts(use),
                 *(
                     Caution("hidden_branch", f"The define {n} hides the branch of that name.")
                     for n in hiding
