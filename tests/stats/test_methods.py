@@ -270,3 +270,33 @@ def test_a_method_gets_its_extras_from_the_table_and_not_from_its_name(monkeypat
     (limit,) = json.loads(succeeds("limit", *options).stdout)["limits"]
     assert limit["twin"] == pytest.approx(3.5592, rel=1e-4)  # pyhf 0.7.6
     assert (len(limit["twin_expected"]), limit["twin_verdict"]) == (5, "few_events")
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"precision": "32b"},
+        {"custom_optimizer": pyhf.optimize.scipy_optimizer(tolerance=10, maxiter=1)},
+    ],
+)
+def test_the_callers_pyhf_settings_have_no_effect_and_are_restored(setting):
+    before = pyhf.get_backend()
+    pyhf.set_backend("numpy", **setting)
+    try:
+        theirs = pyhf.get_backend()
+        found = [upper_limit(300, 200, 0.5, method=name) for name in ("cls", "cls_toys")]
+        assert pyhf.get_backend() == theirs
+    finally:
+        pyhf.set_backend(*before)
+    assert found == [pytest.approx(224.42, rel=1e-4), upper_limit(300, 200, 0.5, method="cls_toys")]
+
+
+@pytest.mark.parametrize(
+    ("observed", "sideband"), [(0, 10**6), (3, 10**7), (1000, 10**6), (30, 10**6)]
+)
+@pytest.mark.parametrize("alpha", [1e-6, 1e-3, 1])
+def test_cls_at_a_million_control_events(observed, sideband, alpha):
+    closed = METHODS["cls"].fast_interval(observed, Background((Linear.of(sideband, alpha),)), 0.9)
+    assert upper_limit(observed, sideband, alpha, method="cls") == pytest.approx(
+        closed.upper, rel=1e-3
+    )

@@ -89,7 +89,10 @@ class Likelihood:
     def network(self, suffix: str) -> Network:
         """The same terms, to be joined with others that have no closed form."""
         known = (Term(SIGNAL_REGION, f"known{suffix}", self.known),) if self.known else ()
-        return sum((control.network(suffix) for control in self.controls), Network(terms=known))
+        return sum(
+            (c.network(suffix + f"_{n}" * (n > 1)) for n, c in enumerate(self.controls, 1)),
+            Network(terms=known),
+        )
 
     def best_signal(self, observed: Any) -> Any:
         return np.maximum(observed - self.estimate, 0.0)

@@ -22,6 +22,8 @@ from hepulim._stats.fitting.pyhf_model import Model, fitting, pdf_of
 from hepulim._stats.fitting.workspace import Workspace
 
 _AGREEMENT = 2e-3
+_NOISY_COUNT = 10**4
+"""From here on, rounding can drown pyhf's numerical gradients."""
 
 
 class Export(NamedTuple):
@@ -65,7 +67,14 @@ class _Fitting(Calculator):
         self._model = Model(Workspace(profile.likelihood, profile.observed))
 
     def limit(self, cl: float, sigmas: int | None = None) -> float:
-        return self._limits([cl], sigmas)[0][0]
+        try:
+            return self._limits([cl], sigmas)[0][0]
+        except MethodFailure:
+            likelihood = self._model.workspace.likelihood
+            if max((each.count for each in likelihood.controls), default=0) < _NOISY_COUNT:
+                raise
+        network = likelihood.network("").observing(self._model.workspace.observed)
+        return _Evaluating(NumericalProfile(network)).limit(cl, sigmas)
 
     def export(self, levels: Sequence[float]) -> Export:
         try:
@@ -109,8 +118,7 @@ class _Evaluating(Calculator):
     def __init__(self, profile: NumericalProfile) -> None:
         self.profile = self._observed = profile
         self._workspace = NetworkWorkspace(profile)
-        with fitting():
-            self._pdf = pdf_of(self._workspace.document())
+        self._pdf = pdf_of(self._workspace.document())
 
     def limit(self, cl: float, sigmas: int | None = None) -> float:
         signal, observed, pdf = (

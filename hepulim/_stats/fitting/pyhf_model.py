@@ -17,7 +17,8 @@ from hepulim._stats.fitting.workspace import Workspace
 def pdf_of(document: dict[str, Any], batch_size: int | None = None) -> Any:
     config = document["measurements"][0]["config"]
     spec = {"channels": document["channels"], "parameters": config["parameters"]}
-    return pyhf.Model(spec, poi_name=config["poi"], batch_size=batch_size, validate=False)
+    with fitting():
+        return pyhf.Model(spec, poi_name=config["poi"], batch_size=batch_size, validate=False)
 
 
 class Model:
@@ -42,7 +43,9 @@ class Model:
 
 @contextlib.contextmanager
 def fitting() -> Iterator[None]:
-    """Turn pyhf's failure into ours, and keep its trial steps and tracebacks off the terminal."""
+    """With pyhf's default settings, its failures as ours, and its tracebacks off the terminal."""
+    theirs = pyhf.get_backend()
+    pyhf.set_backend(pyhf.tensor.numpy_backend(precision="64b"), pyhf.optimize.scipy_optimizer())
     logger = logging.getLogger("pyhf.optimize.mixins")
     was_disabled, logger.disabled = logger.disabled, True
     try:
@@ -53,3 +56,4 @@ def fitting() -> Iterator[None]:
         raise MethodFailure(f"pyhf's fit failed ({error})") from None
     finally:
         logger.disabled = was_disabled
+        pyhf.set_backend(*theirs)
