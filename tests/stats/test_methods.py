@@ -294,9 +294,11 @@ def test_the_callers_pyhf_settings_have_no_effect_and_are_restored(setting):
 @pytest.mark.parametrize(
     ("observed", "sideband"), [(0, 10**6), (3, 10**7), (1000, 10**6), (30, 10**6)]
 )
-@pytest.mark.parametrize("alpha", [1e-6, 1e-3, 1])
-def test_cls_at_a_million_control_events(observed, sideband, alpha):
-    closed = METHODS["cls"].fast_interval(observed, Background((Linear.of(sideband, alpha),)), 0.9)
-    assert upper_limit(observed, sideband, alpha, method="cls") == pytest.approx(
-        closed.upper, rel=1e-3
+@pytest.mark.parametrize(("alpha", "corner"), [(1e-5, 10**6), (10, 0)])
+def test_cls_at_a_million_control_events(observed, sideband, alpha, corner):
+    closed = METHODS["cls"].fast_interval(
+        observed, Background((Linear.of(sideband, alpha, corner, 0.25),)), 0.9
     )
+    assert upper_limit(
+        observed, sideband, alpha, corner=corner, beta=0.25, method="cls"
+    ) == pytest.approx(closed.upper, rel=1e-3)

@@ -3,6 +3,7 @@
 import abc
 import functools
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -12,6 +13,7 @@ from hepulim._base.cautions import Caution
 from hepulim._stats.fitting.network import Network
 from hepulim._stats.fitting.numerical import NumericalProfile
 from hepulim._stats.fitting.profile import ClosedProfile, Likelihood
+from hepulim._stats.model import Shift
 from hepulim._stats.numerics.mixtures import convolve, log_poisson
 from hepulim._stats.numerics.series import Floats
 
@@ -38,6 +40,10 @@ class Part(abc.ABC):
     @abc.abstractmethod
     def log_weights(self, top: int) -> Floats:
         """log w_k for k = 0..top, normalised over all k."""
+
+    @abc.abstractmethod
+    def mean_quantiles(self, z: Floats) -> Floats:
+        """Of its mean at Φ(z), without the extrapolation's uncertainty."""
 
     def likelihood(self) -> Likelihood | None:
         """Its Poisson terms for the methods that fit, where their maximum has a closed form."""
@@ -74,6 +80,11 @@ class Part(abc.ABC):
         """The smallest count behind it."""
 
     @property
+    def stretch(self) -> float:
+        """The relative uncertainty on its extrapolation."""
+        return 0.0
+
+    @property
     def is_exact(self) -> bool:
         return False
 
@@ -99,6 +110,16 @@ class Background:
     """Everything known about the background without looking at the signal region."""
 
     parts: tuple[Part, ...]
+    shifts: tuple[tuple[Shift, ...], ...] = ()
+    """The sources that scale each part, if any part has one."""
+
+    @property
+    def has_sources(self) -> bool:
+        return any(self.shifts)
+
+    @property
+    def varied(self) -> list[tuple[Part, tuple[Shift, ...]]]:
+        return list(zip(self.parts, self.shifts or [()] * len(self.parts), strict=True))
 
     @property
     def estimate(self) -> float:
@@ -112,7 +133,11 @@ class Background:
 
     @property
     def error(self) -> float:
-        return math.sqrt(sum(part.variance for part in self.parts))
+        shifted = defaultdict[str, float](float)
+        for part, shifts in self.varied:
+            for shift in shifts:
+                shifted[shift.name] += part.estimate * shift.size
+        return math.sqrt(sum(p.variance for p in self.parts) + sum(x**2 for x in shifted.values()))
 
     @property
     def has_heavy_tail(self) -> bool:
@@ -147,12 +172,18 @@ class Background:
         controls = tuple(control for own in each for control in own.controls)
         return (
             Likelihood(controls, sum(own.known for own in each))
-            if len(each) == len(self.parts)
+            if len(each) == len(self.parts) and not self.has_sources
             else None
         )
 
-    def network(self) -> Network:
-        return sum((part.network(f"_{n}") for n, part in enumerate(self.parts, 1)), Network())
+    def network(self, stretched_in: str | None = None) -> Network:
+        """The extrapolation's uncertainty enters only where a channel is named for it."""
+        total = Network()
+        for number, (part, shifts) in enumerate(self.varied, 1):
+            if stretched_in is not None and part.stretch:
+                shifts = (*shifts, Shift.of(f"extrapolation ({stretched_in})", part.stretch))
+            total += part.network(f"_{number}").shifted(shifts)
+        return total
 
     def profile(self, observed: int | None) -> ClosedProfile | NumericalProfile:
         """Blind, the estimate stands in for the count."""

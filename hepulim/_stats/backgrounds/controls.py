@@ -12,9 +12,11 @@ from hepulim._base.geometry import Axis, Regions, Window
 from hepulim._base.profiles import Profile, Slicing
 from hepulim._stats.backgrounds.base import Part, Treatment
 from hepulim._stats.backgrounds.simulated import Simulated
+from hepulim._stats.model import Shift
 from hepulim._stats.numerics.series import Floats, Ints
 
 SLICES = 32
+STRETCH = "extrapolation_uncertainty"
 
 
 class Leakage(NamedTuple):
@@ -39,6 +41,8 @@ class Design:
     weighting: str | None = None
     uncertainty: float = 0.0
     """Relative, on the extrapolation."""
+    shifts: tuple[Shift, ...] = ()
+    """Named sources on the extrapolation."""
     shape: str = "linear"
     parameter: float | None = None
     """Of the shape, such as an end point."""
@@ -193,9 +197,13 @@ class Extrapolation(Part):
         """How far so many more events in each control region would move the estimate."""
 
     @property
+    def stretch(self) -> float:
+        return self.design.uncertainty
+
+    @property
     def fewest_events(self) -> float:
         return min((sum(self.counts), *[self.corner] * self.design.has_corners))
 
     def omitted(self, treatment: Treatment) -> list[str]:
         is_lost = treatment != "complete" and self.design.uncertainty
-        return ["extrapolation_uncertainty"] if is_lost else []
+        return [STRETCH] if is_lost else []

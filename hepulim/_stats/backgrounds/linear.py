@@ -24,6 +24,7 @@ from hepulim._stats.numerics.mixtures import (
     log_negative_binomial,
     mixture_weights,
 )
+from hepulim._stats.numerics.quantiles import quantiles
 from hepulim._stats.numerics.series import Floats, Ints
 
 MAX_SMEARED_2D_COUNT = 20_000
@@ -121,6 +122,9 @@ class Linear(Extrapolation):
         if not self.beta and not self.design.uncertainty:
             return gamma_weights(self.counts[0] + 1, self.design.alphas[0], top)
         return self._weights_of(self.mixture(top), top)
+
+    def mean_quantiles(self, z: Floats) -> Floats:
+        return quantiles(self.mixture(0).log_density, z)
 
     def _weights_of(self, mixture: GammaMixture, top: int) -> Floats:
         uncertainty = self.design.uncertainty

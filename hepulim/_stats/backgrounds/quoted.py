@@ -8,6 +8,7 @@ import numpy as np
 from hepulim._stats.backgrounds.base import Part, Treatment
 from hepulim._stats.fitting.profile import Control, Likelihood
 from hepulim._stats.numerics.mixtures import gamma_weights, log_poisson
+from hepulim._stats.numerics.quantiles import gamma_quantiles
 from hepulim._stats.numerics.series import Floats
 
 
@@ -42,6 +43,11 @@ class Quoted(Part):
         if self.is_exact:
             return log_poisson(np.arange(top + 1), self.value)
         return gamma_weights(self.fewest_events, self.variance / self.value, top)
+
+    def mean_quantiles(self, z: Floats) -> Floats:
+        if self.is_exact:
+            return np.full(len(z), self.value)
+        return self.variance / self.value * gamma_quantiles(self.fewest_events, z)
 
     def likelihood(self) -> Likelihood:
         if self._is_nearly_exact:

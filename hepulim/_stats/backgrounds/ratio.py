@@ -20,6 +20,7 @@ from hepulim._stats.fitting.network import SIGNAL_REGION, Network, Term, leaked
 from hepulim._stats.model import lognormal_width
 from hepulim._stats.numerics import lattice
 from hepulim._stats.numerics.mixtures import log_poisson, weighted_quantiles
+from hepulim._stats.numerics.quantiles import tabulated_quantiles
 from hepulim._stats.numerics.series import Floats, Ints, log_sums, tabulate
 
 
@@ -87,6 +88,10 @@ class Ratio(Extrapolation):
             f"estimate do not. {advice}"
         )
         return [Caution("empty_denominator", text)]
+
+    def mean_quantiles(self, z: Floats) -> Floats:
+        step, logs = self._posterior
+        return self.factor * tabulated_quantiles(step * logs.points.astype(float), logs.logs, z)
 
     def reach(self, share: float) -> float:
         return self._quantiles([share])[0]

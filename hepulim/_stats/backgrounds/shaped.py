@@ -19,6 +19,7 @@ from hepulim._stats.backgrounds.controls import Design, Extrapolation, Lack
 from hepulim._stats.backgrounds.goodness import THREE_SIGMA, fit_quality, misfit_caution
 from hepulim._stats.fitting.profile import Control, Likelihood
 from hepulim._stats.numerics.mixtures import ScaleMixture, mixture_weights, weighted_quantiles
+from hepulim._stats.numerics.quantiles import quantiles
 from hepulim._stats.numerics.series import Floats, Ints, log_total
 from hepulim._stats.numerics.spectra import STEEPEST, Moments, Spectrum, highest
 
@@ -168,6 +169,9 @@ class Shaped(Extrapolation):
     def log_weights(self, top: int) -> Floats:
         """E NB(k; N_sb + 1, α(θ)) over the posterior of θ, which at N_sb = 0 is its prior."""
         return mixture_weights(self._slopes[1], self.design.uncertainty, top, 0)
+
+    def mean_quantiles(self, z: Floats) -> Floats:
+        return quantiles(self._slopes[1].log_density, z)
 
     def likelihood(self) -> Likelihood:
         return Likelihood((Control(self.counts[0], min(max(self.alphas[0], 1e-12), 1e12)),))

@@ -96,8 +96,8 @@ class Workspace:
         return channels
 
 
-def signal_name(unit: float) -> str:
-    return SIGNAL if unit == 1 else f"{SIGNAL}_per_{unit}"
+def signal_name(unit: float, name: str = SIGNAL) -> str:
+    return name if unit == 1 else f"{name}_per_{unit}"
 
 
 def document_of(

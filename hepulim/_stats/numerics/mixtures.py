@@ -85,6 +85,15 @@ class GammaMixture:
 
         return log_sums(term, np.arange(len(k)), self.most - self.fewest) - self.log_norm
 
+    def log_density(self, logs: Floats) -> Floats:
+        """Of the logarithm of the mean."""
+
+        def term(log_mean: Floats, index: Ints) -> Floats:
+            stages = self.fewest + index
+            return self.log_share(stages) + _log_gamma(log_mean - math.log(self.scale), stages)
+
+        return log_sums(term, logs, self.most - self.fewest)
+
 
 @dataclass(frozen=True, eq=False)
 class ScaleMixture:
@@ -115,6 +124,20 @@ class ScaleMixture:
         gammaln = scipy.special.gammaln
         ways: Floats = gammaln(k + self.most) - gammaln(self.most) - gammaln(k + 1)
         return ways + log_sums(term, np.arange(len(k)), len(self.log_scales) - 1)
+
+    def log_density(self, logs: Floats) -> Floats:
+        """Of the logarithm of the mean."""
+
+        def term(log_mean: Floats, index: Ints) -> Floats:
+            return self.log_shares[index] + _log_gamma(log_mean - self.log_scales[index], self.most)
+
+        return log_sums(term, logs, len(self.log_scales) - 1)
+
+
+def _log_gamma(logs: Floats, shape: Any) -> Floats:
+    """The density of the logarithm of a gamma distributed number."""
+    density: Floats = shape * logs - np.exp(np.minimum(logs, 300)) - scipy.special.gammaln(shape)
+    return density
 
 
 def weighted_quantiles(values: Floats, shares: Floats, probabilities: Sequence[float]) -> Floats:
