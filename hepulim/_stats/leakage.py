@@ -92,9 +92,9 @@ class LeakyPrediction(Prediction):
     def log_ceiling(self, observed: int) -> float:
         return 0.0  # it is a probability
 
-    def posterior(self, observed: int) -> GridPosterior:
+    def _posterior(self, observed: int) -> GridPosterior:
         """Between the signals at which the likelihood has become negligible."""
-        nominal, net = super().posterior(observed), self.background.net_signal
+        nominal, net = super()._posterior(observed), self.background.net_signal
         centre = min(nominal.mean / net, observed + 1)
         low, high = max(centre - 10 * nominal.spread, 0.0), centre + 10 * nominal.spread + 30
         while True:

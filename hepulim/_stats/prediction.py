@@ -1,5 +1,6 @@
 """What the background alone predicts for the signal region, and how an observation compares."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -8,9 +9,10 @@ from scipy.special import gammaincinv, ndtr, ndtri_exp
 
 from hepulim._base.errors import HepulimError
 from hepulim._stats.backgrounds.base import Background
+from hepulim._stats.model import Interval
 from hepulim._stats.numerics.mixtures import MAX_EVENTS, log_poisson
 from hepulim._stats.numerics.series import Floats, log_sums, log_total
-from hepulim._stats.posterior import Distribution, Posterior
+from hepulim._stats.posterior import Distribution, Posterior, quantile
 
 BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
 """The quantiles of an expected limit: -2σ, -1σ, the median, +1σ, +2σ."""
@@ -34,6 +36,7 @@ class Prediction:
     def __init__(self, background: Background) -> None:
         self.background = background
         self._log_weights = np.empty(0)
+        self.posterior = functools.cache(self._posterior)
 
     def log_weights(self, top: int) -> Floats:
         """log w_0..log w_top."""
@@ -56,7 +59,10 @@ class Prediction:
         weights = self.probabilities(BAND_PROBABILITIES[-1])
         return None if weights is None else tuple(band_indices(weights))
 
-    def posterior(self, observed: int) -> Distribution:
+    def limit(self, observed: int, cl: float) -> Interval:
+        return Interval(quantile(self.posterior(observed), cl))
+
+    def _posterior(self, observed: int) -> Distribution:
         """Of the signal events."""
         return Posterior(self._trusted_weights(observed))
 

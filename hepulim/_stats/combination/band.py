@@ -6,12 +6,11 @@ A coarse grid ranks the outcomes, and those at the quantiles are then solved in 
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from hepulim._stats.combination.rates import Mode, combined_rates, reach, signals_at
+from hepulim._stats.model import ExpectedRates
 from hepulim._stats.numerics.series import Floats, Ints
 from hepulim._stats.posterior import sensitivity_scales
 from hepulim._stats.prediction import Prediction, band_indices
@@ -23,13 +22,6 @@ _MOST_COUNTS = 200
 """Per channel. Neighbouring counts are grouped beyond this."""
 _BULK = 0.999
 _STEP, _MOST_STEPS = 0.04, 400
-
-
-@dataclass(frozen=True)
-class ExpectedRates:
-    bands: tuple[tuple[float, ...], ...]
-    """Five rates for each confidence level."""
-    method: Literal["enumerated", "grouped", "sampled"]
 
 
 def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRates | None:

@@ -4,7 +4,7 @@ Modules are imported on first use, so that the table costs nothing at start-up.
 """
 
 import importlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 from typing import TYPE_CHECKING, Literal
@@ -15,15 +15,18 @@ from hepulim._stats.model import Interval
 
 if TYPE_CHECKING:
     from hepulim._stats.backgrounds.base import Background, Treatment
+    from hepulim._stats.fitting.network import Network
 
-Extra = Literal["lower", "error", "band", "fast", "verdict"]
+Extra = Literal["lower", "error", "band", "fast", "verdict", "nuisances"]
 """What a method may give beside an upper limit:
 
 lower: the lower end of a two-sided interval.
 error: a statistical error, since it draws toys. It is then slow.
-band: expected limits of its own, from the module's `expected_band`.
+band: expected limits, from the module's `expected_band` or else at the counts of λ's band.
 fast: the module's `fast_interval`, which stands in for `interval` in long sums.
 verdict: a comparison with λ.
+nuisances: a rate with every uncertainty, also combined, from the module's `fitter`. Other
+    methods divide by the nominal factors.
 """
 
 
@@ -53,17 +56,32 @@ class Method:
         return result
 
     def expected_band(
-        self, observed: int | None, background: "Background", cl: float
+        self,
+        observed: int | None,
+        background: "Background",
+        cl: float,
+        counts: Sequence[int],
+        progress: Progress,
     ) -> tuple[float, ...]:
-        return tuple(self._code.expected_band(observed, background, cl))
+        if own := getattr(self._code, "expected_band", None):
+            return tuple(own(observed, background, cl))
+        found = {n: self.interval(n, background, cl, progress).upper for n in dict.fromkeys(counts)}
+        return tuple(sorted(found[n] for n in counts))
+
+    def fitter(self, network: "Network") -> Callable[[float, int | None], float]:
+        """From a level, to the observed limit or that expected at so many standard deviations."""
+        own: Callable[[float, int | None], float] = self._code.fitter(network)
+        return own
 
 
 METHODS = {
     "lambda0": Method("known_background", r"$\lambda_0$", "background taken as exact", "exact"),
     "lambda": Method("gan_lee_kass", r"$\lambda$", "Gan, Lee and Kass"),
     "lambdaG": Method("gaussian", r"$\lambda_G$", "Gaussian approximation"),
-    "cls": Method("cls", r"CL$_s$", "pyhf, asymptotic", "poisson", ("band", "fast", "verdict")),
-    "cls_toys": Method("cls_toys", r"CL$_s$ toys", "pyhf, toys", "poisson", ("error",)),
+    "cls": Method(
+        "cls", r"CL$_s$", "pyhf, asymptotic", "poisson", ("band", "fast", "verdict", "nuisances")
+    ),
+    "cls_toys": Method("cls_toys", r"CL$_s$ toys", "pyhf, toys", "poisson", ("error", "band")),
     "rolke": Method("rolke", "Rolke", "profile likelihood, as TRolke", "poisson", ("lower",)),
     "feldman_cousins": Method(
         "feldman_cousins", "FC", "Feldman-Cousins, background as exact", "exact", ("lower",)

@@ -37,8 +37,9 @@ def interval(observed: int, background: Background, cl: float, progress: Progres
     likelihood = background.likelihood()
     if likelihood is None:
         raise HepulimError(
-            "cls_toys does not work with abcd, alpha from simulation or signal_leakage. Use cls, "
-            "or lambda at few events."
+            "cls_toys does not work with abcd, alpha from simulation, signal_leakage, or a "
+            "background that is Gaussian, log-normal or has named sources. Use cls, or lambda at "
+            "few events."
         )
     toys, target = _Toys(likelihood, observed), math.log1p(-cl)
     low, high = 0.0, 1.5 * asymptotic_limit(ClosedProfile(likelihood, observed), cl)

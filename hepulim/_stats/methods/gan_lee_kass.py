@@ -3,9 +3,8 @@
 from hepulim._base.progress import Progress
 from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.model import Interval
-from hepulim._stats.posterior import quantile
 from hepulim._stats.prediction import prediction_of
 
 
 def interval(observed: int, background: Background, cl: float, progress: Progress) -> Interval:
-    return Interval(quantile(prediction_of(background).posterior(observed), cl))
+    return prediction_of(background).limit(observed, cl)

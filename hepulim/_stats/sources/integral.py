@@ -1,0 +1,126 @@
+"""L(rate) = E_z Π Pois(N; rate · signal(z) + background(z)), and the limit that follows.
+
+At each rate, seeded quasi-random points are drawn around the likeliest z, since large counts pin
+the sources down. The same points serve every rate. Independent sets of them give the error.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+from scipy.special import ndtri
+from scipy.stats import qmc
+
+from hepulim._base.errors import HepulimError
+from hepulim._stats.model import Interval
+from hepulim._stats.numerics.series import Floats, log_total
+from hepulim._stats.posterior import quantile
+from hepulim._stats.sources.peaks import Peaks, log_ratio, peaks
+from hepulim._stats.sources.yields import Yields
+
+SEED = 412_475
+TARGET = 1e-3
+"""The relative standard error of a limit."""
+_SETS, _FEWEST, _MOST = 8, 2**8, 2**14
+_NODES = 36
+_TRUSTS = np.array([0.85, 0.85, 0.15, 0.0])
+"""Of the peak's curvature, in equal shares of the points. The wider ones bound the weights."""
+
+
+@functools.lru_cache(maxsize=8)
+def normals(dimensions: int, points: int, sets: int = 1) -> Floats:
+    generator = np.random.default_rng(SEED)
+    uniforms = [qmc.Sobol(dimensions, seed=generator).random(points) for _ in range(sets)]
+    return np.asarray(ndtri(np.clip(uniforms, 1e-10, 1 - 1e-10)), np.float64)
+
+
+class RateGrid:
+    """Rates that are evenly spaced near zero, and in their logarithm along a long tail."""
+
+    def __init__(self, yields: Yields, counts: Floats, cl: float) -> None:
+        sensitivities = yields.sensitivities
+        self.unit = 1 / math.sqrt((sensitivities**2 / (counts + 1)).sum())
+        sensitive = sensitivities > 0
+        furthest = 1e4 * ((counts + 10)[sensitive] / sensitivities[sensitive]).max()
+        low, high = 0.0, math.asinh(min(furthest / self.unit, 1e9))
+        for round_ in range(12):
+            self.steps = np.linspace(low, high, _NODES if round_ else 2 * _NODES)
+            self.peaks = peaks(yields, counts, self.rates)
+            logs = self.peaks.log_volume + np.log(np.cosh(self.steps))
+            matters = np.flatnonzero(logs > logs.max() - 9 + math.log1p(-cl))
+            if not round_ and matters[-1] == len(logs) - 1:
+                raise HepulimError("the signal's uncertainty is so large that no rate is excluded")
+            low, high = self.steps[[max(matters[0] - 1, 0), min(matters[-1] + 1, len(logs) - 1)]]
+            if round_ and high - low > 0.8 * np.ptp(self.steps):
+                break
+
+    @property
+    def rates(self) -> Floats:
+        rates: Floats = self.unit * np.sinh(self.steps)
+        return rates
+
+
+class RatePosterior:
+    """Under a flat prior, from the log-likelihood on a grid."""
+
+    def __init__(self, grid: RateGrid, logs: Floats) -> None:
+        self._unit, self._ends = grid.unit, (float(grid.steps[0]), float(grid.steps[-1]))
+        density = np.exp(logs - logs.max()) * np.cosh(grid.steps)
+        self._density = make_interp_spline(-grid.steps[::-1], density[::-1], k=3)
+        self._above = self._density.antiderivative()
+        self._total = float(self._above(-self._ends[0]))
+        self.mean = float(np.average(grid.rates, weights=density))
+        self.spread = math.sqrt(np.average((grid.rates - self.mean) ** 2, weights=density))
+
+    def at(self, signal: float) -> tuple[float, float]:
+        step = min(max(math.asinh(signal / self._unit), self._ends[0]), self._ends[1])
+        slope = self._total * self._unit * math.cosh(step)
+        return float(self._above(-step)) / self._total, float(self._density(-step)) / slope
+
+
+def log_likelihoods(
+    yields: Yields, counts: Floats, rates: Floats, found: Peaks, draws: Floats
+) -> Floats:
+    """For each set of standard normal draws, at each rate."""
+    sets, points, _ = draws.shape
+    plain = draws.reshape(sets * points, -1)
+    share = np.arange(len(plain)) % points * len(_TRUSTS) // points
+    squares, logs = (plain * plain).sum(axis=1), np.empty((sets, len(rates)))
+    for node, (rate, centre, pulls) in enumerate(zip(rates, found.z, found.pulls, strict=True)):
+        _, strengths, directions = np.linalg.svd(pulls, full_matrices=False)
+        widths = 1 / np.sqrt(1 + np.outer(_TRUSTS, strengths**2))
+        along = plain @ directions.T
+        narrowed = along * widths[share]
+        z = centre + plain + (narrowed - along) @ directions
+        each = -(narrowed**2) @ widths.T**-2.0 / 2 - np.log(widths).sum(axis=1)
+        proposal = log_total(each) - math.log(len(_TRUSTS)) - (squares - (along**2).sum(axis=1)) / 2
+        weights = (
+            log_ratio(counts, yields.means(z, np.full(len(z), rate))) - (z * z).sum(axis=1) / 2
+        )
+        logs[:, node] = log_total((weights - proposal).reshape(sets, points)) - math.log(points)
+    return logs
+
+
+class Integral:
+    """The posterior for one set of counts, as precise as limits at these levels need."""
+
+    def __init__(self, yields: Yields, counts: Sequence[float], levels: Sequence[float]) -> None:
+        observed = np.array(counts, np.float64)
+        self.grid = grid = RateGrid(yields, observed, max(levels))
+        points = _FEWEST
+        while True:
+            draws = normals(yields.dimensions, points, _SETS)
+            logs = log_likelihoods(yields, observed, grid.rates, grid.peaks, draws)
+            self.posterior = RatePosterior(grid, log_total(logs.T))
+            self._each = [RatePosterior(grid, own) for own in logs]
+            worst = max((own.error or 0) / own.upper for own in map(self.limit, levels))
+            if worst < TARGET or points >= _MOST or points * yields.dimensions > 2**19:
+                break
+            points = min(points * (2 if worst < 2 * TARGET else 4), _MOST)
+
+    def limit(self, cl: float) -> Interval:
+        """With no events at all, -ln(1 - cl) over the sensitivity, widened by its uncertainty."""
+        error = np.std([quantile(each, cl) for each in self._each], ddof=1) / math.sqrt(_SETS)
+        return Interval(quantile(self.posterior, cl), error=float(error))
