@@ -30,6 +30,11 @@ class Limit:
     bands: Mapping[str, Band | None] = field(default_factory=dict)
     """Of the methods that have expected limits of their own."""
     verdict: "Verdict | None" = None
+    rates: Mapping[str, float | None] = field(default_factory=dict)
+    rate_bands: Mapping[str, Band | None] = field(default_factory=dict)
+    """Of the methods other than λ."""
+    rate_error: float | None = None
+    """Of a numerical integral."""
 
     @property
     def cls_expected(self) -> Band | None:
@@ -114,13 +119,29 @@ class Model:
 @dataclass(frozen=True)
 class Workspace:
     document: Mapping[str, Any]
-    events_per_unit: float
-    """Of its parameter of interest."""
+    unit: float
+    """Of its parameter of interest: in events for a channel, and a rate for the combination."""
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The limit at the first level on an outcome at the median background."""
+
+    limit: float
+    without: Mapping[str, float]
+    """With one uncertainty taken away, the strongest first."""
+
+    def gain(self, name: str) -> float:
+        return 1 - self.without[name] / self.limit
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Warned:
+class _Outcome:
+    """What a channel and the combination have in common."""
+
     cautions: tuple[Caution, ...]
+    workspace: Workspace | None = field(repr=False)
+    ranking: Ranking | None = field(repr=False)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -128,7 +149,7 @@ class _Warned:
 
 
 @dataclass(frozen=True)
-class ChannelResult(_Warned):
+class ChannelResult(_Outcome):
     name: str
     label: str
     observed: int | None
@@ -147,11 +168,10 @@ class ChannelResult(_Warned):
     events: Events | None = field(repr=False)
     curve: tuple[tuple[float, float], ...] | None = field(repr=False)
     """The posterior probability above each signal, which is 1 - cl at λ."""
-    workspace: Workspace | None = field(repr=False)
 
 
 @dataclass(frozen=True)
-class Combined(_Warned):
+class Combined(_Outcome):
     limits: tuple[Limit, ...]
     expected_method: str | None
     """How the band's outcomes were gone through: enumerated, grouped or sampled."""

@@ -49,10 +49,13 @@ Code = Literal[
     "signal_in_controls",
     "counted_twice",
     "weighted_sample",
+    "wide_gamma",
+    "similar_sources",
     # Limits
     "excess",
     "deficit",
     "no_expected_limit",
+    "imprecise_integral",
     "method_omits",
     "method_failed",
     # Combinations

@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from hepulim._base.cautions import Caution
-from hepulim._base.errors import Place
+from hepulim._base.errors import HepulimError, Place
 from hepulim._base.geometry import Regions
 from hepulim._config.paths import Source
+from hepulim._stats.model import Shift
 
 if TYPE_CHECKING:  # the calculator commands start faster without the expression language
     from hepulim._base.profiles import Slicing
     from hepulim._expressions.syntax import Expression
     from hepulim._stats.backgrounds.controls import Design
+
+_LARGEST_SHIFT = 99
 
 
 @dataclass(frozen=True)
@@ -75,27 +78,54 @@ class Counts:
 
 
 @dataclass(frozen=True)
+class Uncertainty:
+    name: str | None
+    up: float
+    down: float | None
+    """The shifts at +1σ and at -1σ. Without the second, it is a factor 1 + up either way."""
+    is_relative: bool
+
+    def shift(self, value: float, own_name: str) -> Shift:
+        """Its effect on a quantity of this value."""
+        if not (unit := 1 if self.is_relative else value):
+            raise HepulimError("an absolute source cannot scale a value of 0. Leave it out.")
+        up, down = self.up / unit, None if self.down is None else self.down / unit
+        if not all(-1 < each <= _LARGEST_SHIFT for each in (up, down or 0)):
+            raise HepulimError(
+                f"the shifts of {self.name or 'a log-normal uncertainty'} must lie above -100% and "
+                f"at most at {_LARGEST_SHIFT:+.0%}."
+                + " A number without % is absolute."
+                * (not self.is_relative)
+            )
+        return Shift.of(self.name or own_name, up, down, is_named=bool(self.name))
+
+
+@dataclass(frozen=True)
 class SimulatedBackground:
     name: str
     alpha: float
     events: Sample | int
+    uncertainties: tuple[Uncertainty, ...] = ()
 
 
 @dataclass(frozen=True)
 class QuotedBackground:
     name: str
     value: float
-    uncertainty: float
+    up: float = 0.0
+    down: float | None = None
+    """The sizes of its own uncertainty, in events."""
+    distribution: str = "gamma"
+    shifts: tuple[Shift, ...] = ()
 
 
 @dataclass(frozen=True)
 class Factor:
     name: str
     label: str
-    value: float | Sample
-    """A number, or the signal sample from which it is counted."""
-    uncertainty: float = 0.0
-    is_relative: bool = True
+    value: "float | Sample | tuple[Factor, ...]"
+    """A number, the signal sample from which it is counted, or the processes that add up to it."""
+    uncertainties: tuple[Uncertainty, ...] = ()
     generated: float = 0.0
     shared: bool = False
     place: Place = Place()
@@ -120,6 +150,18 @@ class Channel:
     place: Place = Place()
 
     @property
+    def source_names(self) -> list[str]:
+        shifts = [*(self.design.shifts if self.design else ())]
+        processes = [p for f in self.factors if isinstance(f.value, tuple) for p in f.value]
+        stated = [own for factor in (*self.factors, *processes) for own in factor.uncertainties]
+        for each in self.backgrounds:
+            if isinstance(each, QuotedBackground):
+                shifts += each.shifts
+            else:
+                stated += each.uncertainties
+        return [s.name for s in shifts if s.is_named] + [each.name for each in stated if each.name]
+
+    @property
     def samples(self) -> list[Sample]:
         simulated = [b.events for b in self.backgrounds if isinstance(b, SimulatedBackground)]
         everything = [
@@ -139,6 +181,7 @@ class Output:
     columns: tuple[str, ...] | None = None
     caption: str | None = None
     label: str = "tab:limits"
+    lead: str = "lambda"
 
 
 @dataclass(frozen=True)

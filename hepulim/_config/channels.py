@@ -1,14 +1,17 @@
 """One channel of a config, with the top level's defaults, as a `Channel`."""
 
+import contextlib
 import graphlib
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from hepulim._base.cautions import Caution
-from hepulim._base.errors import Place
+from hepulim._base.errors import HepulimError, Place
 from hepulim._base.geometry import Axis, Regions, Window
 from hepulim._config import analysis
 from hepulim._config.checks.clipping import clipping_warnings
+from hepulim._config.quantities import background_of, factor_of
 from hepulim._config.reading.document import Document, Key
 from hepulim._config.samples import SampleFinder
 from hepulim._config.schema import model, quantities
@@ -19,7 +22,6 @@ from hepulim._expressions.syntax import Expression
 from hepulim._stats.backgrounds.controls import Design
 from hepulim._stats.backgrounds.kinds import kind_of
 from hepulim._text.labels import closed, literal
-from hepulim._text.numbers import number
 
 _EVENT_KEYS = ("data", "define", "cut", "event_id", "candidates", "regions")
 
@@ -171,7 +173,7 @@ class ChannelBuilder:
         return analysis.Choice(given) if given else None
 
     def _design(self, events: analysis.Sample | analysis.Counts) -> Design | None:
-        design, lacks = design_of(self.settings, events, self._is_own)
+        design, lacks = design_of(self._name, self.settings, events, self._is_own)
         for key, message in lacks:
             if key:
                 self._fault(key, message)
@@ -200,38 +202,30 @@ class ChannelBuilder:
         selection = replace(template.selection, weight=weight, place=self._place(*key))
         return replace(template, sources=sources, selection=selection)
 
+    @contextlib.contextmanager
+    def _noting(self, *key: str) -> Iterator[Place]:
+        try:
+            yield self._place(*key)
+        except HepulimError as error:
+            self.problems.append(self._place(*key).says(str(error)))
+
     def _backgrounds(
         self, template: analysis.Sample | None
-    ) -> list[analysis.SimulatedBackground | analysis.QuotedBackground]:
-        built: list[analysis.SimulatedBackground | analysis.QuotedBackground] = []
+    ) -> Iterator[analysis.SimulatedBackground | analysis.QuotedBackground]:
         for name, given in (self.settings.backgrounds or {}).items():
-            if given.value is not None:
-                unit = given.value if isinstance(given.uncertainty, str) else 1
-                spread = number(given.uncertainty or 0) * unit
-                built.append(analysis.QuotedBackground(name, given.value, spread))
-            else:
-                events = self._sample(given, template, "backgrounds", name) or given.count or 0
-                built.append(analysis.SimulatedBackground(name, given.alpha or 1.0, events))
-        return built
+            with self._noting("backgrounds", name) as place:
+                sample = self._sample(given, template, "backgrounds", name)
+                background, warnings = background_of(name, given, sample, place)
+                self._warnings += warnings
+                yield background
 
-    def _factors(self, template: analysis.Sample | None) -> list[analysis.Factor]:
+    def _factors(self, template: analysis.Sample | None) -> Iterator[analysis.Factor]:
         for name, given in (self.settings.factors or {}).items():
-            if name.lower() == "efficiency" and given.value and given.value > 1:
-                message = f"an efficiency cannot exceed 1. Did you mean {given.value:g}%?"
-                self.problems.append(self._place("factors", name, "value").says(message))
-        return [
-            analysis.Factor(
-                name=name,
-                label=closed(given.label or name),
-                value=self._sample(given, template, "factors", name) or given.value or 1.0,
-                uncertainty=number(given.uncertainty or 0),
-                is_relative=isinstance(given.uncertainty, str),
-                generated=given.generated or 0.0,
-                shared=self._key("factors", name)[0] == "factors",
-                place=self._place("factors", name),
-            )
-            for name, given in (self.settings.factors or {}).items()
-        ]
+            with self._noting("factors", name) as place:
+                sample = self._sample(given, template, "factors", name)
+                yield factor_of(
+                    name, given, sample, self._key("factors", name)[0] == "factors", place
+                )
 
 
 _ALL_KEYS = tuple(model.Channel.model_fields)

@@ -22,7 +22,6 @@ from hepulim._config.reading.yaml_reader import read_yaml
 from hepulim._config.samples import SampleFinder
 from hepulim._config.schema import model
 from hepulim._config.schema.validation import validate
-from hepulim._stats.methods import with_lambda
 from hepulim._text import labels
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -62,7 +61,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
     return Analysis(
         channels=tuple(replace(c, shows_cutflow=c.name not in revealing) for c in channels),
         levels=tuple(dict.fromkeys(config.cl)),
-        methods=with_lambda(config.methods),
+        methods=config.computed_methods,
         title=config.title and labels.closed(config.title),
         blind=config.blind,
         combine=config.combine,
@@ -76,6 +75,7 @@ def load(source: ConfigSource, *, unblind: bool = False) -> Analysis:
             columns=tuple(dict.fromkeys(output.columns)) if output.columns else None,
             caption=output.caption,
             label=output.label,
+            lead=output.lead or "lambda",
         ),
         accept=accept,
         warnings=tuple(

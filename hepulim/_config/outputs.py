@@ -30,4 +30,5 @@ COLUMNS = (
     "expected",
     "rate",
     "expected_rate",
+    *(f"{name}_rate" for name in METHODS if name != "lambda"),
 )

@@ -7,6 +7,7 @@ from typing import Literal
 from hepulim._config.analysis import Counts, Sample
 from hepulim._config.schema import model
 from hepulim._config.schema.estimates import Shares, SimulatedAlpha
+from hepulim._config.uncertainties import uncertainties_of
 from hepulim._stats.backgrounds.controls import Design, Lack, Leakage
 from hepulim._stats.backgrounds.kinds import kind_of
 from hepulim._stats.backgrounds.simulated import Simulated
@@ -16,7 +17,7 @@ _KEYS = (*_SCALE_KEYS, "background_shape", "extrapolation_uncertainty", "signal_
 
 
 def design_of(
-    settings: model.Channel, events: Sample | Counts, is_own: Callable[[str], bool]
+    name: str, settings: model.Channel, events: Sample | Counts, is_own: Callable[[str], bool]
 ) -> tuple[Design | None, list[Lack]]:
     """None without sidebands. A default from the top level is for the channels that can use it."""
     if isinstance(events, Counts):
@@ -34,6 +35,8 @@ def design_of(
     lacks = []
     if is_own("beta") and settings.beta and not has_corners:
         lacks.append(Lack("beta", "beta needs a corner count, or two axes with sidebands"))
+    stretch = settings.extrapolation_uncertainty
+    sources = () if isinstance(stretch, float) else uncertainties_of(stretch)
     can_weight = axes == 2 or has_corners or is_own("sideband_weights")
     design = Design(
         alphas=tuple(settings.alpha) if isinstance(settings.alpha, list) else (),
@@ -43,7 +46,8 @@ def design_of(
         is_split=axes == 2,
         regions=regions,
         weighting=settings.sideband_weights if can_weight else None,
-        uncertainty=settings.extrapolation_uncertainty or 0.0,
+        uncertainty=stretch if isinstance(stretch, float) else 0.0,
+        shifts=tuple(each.shift(1.0, f"extrapolation ({name})") for each in sources),
         shape=shape,
         leakage=_leakage(settings.signal_leakage),
         parameter=parameter,

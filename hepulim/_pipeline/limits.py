@@ -1,28 +1,34 @@
 """All that is asked of the statistics for one channel."""
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from hepulim._base.cautions import Caution, weighed
-from hepulim._base.errors import MethodFailure
+from hepulim._base.errors import HepulimError
 from hepulim._base.progress import Progress
 from hepulim._config.analysis import Analysis, Channel, Sample
 from hepulim._pipeline.assumptions import count_warnings, sample_warnings
 from hepulim._pipeline.distributions import events_of
 from hepulim._pipeline.measurement import Measurement
 from hepulim._pipeline.rivals import curvature_warnings
+from hepulim._pipeline.solving import Solver
 from hepulim._results import Band, ChannelResult, Limit, Model, Workspace
+from hepulim._stats.backgrounds.controls import STRETCH
+from hepulim._stats.fitting.network import SIGNAL
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Interval
-from hepulim._stats.posterior import Distribution, quantile
+from hepulim._stats.posterior import quantile
 from hepulim._stats.prediction import Prediction
 from hepulim._stats.verdict import judge
 from hepulim._text.numbers import percent
 
 if TYPE_CHECKING:
     from hepulim._events.tallying.census import Census
+    from hepulim._stats.sources.integral import Integral
+    from hepulim._stats.sources.prediction import SampledPrediction
 
 _T = TypeVar("_T")
 _CURVE_POINTS = 200
@@ -32,18 +38,18 @@ def channel_result(
     analysis: Analysis,
     channel: Channel,
     measured: Measurement,
-    prediction: Prediction,
     censuses: "Mapping[Sample, Census]",
     progress: Progress,
 ) -> ChannelResult:
     counts, background = measured.counts, measured.background
     with channel.place.blamed():
-        solver = _Solver(analysis, measured, prediction, progress)
+        solver = _ChannelSolver(analysis, measured, progress)
         limits = tuple(solver.limit(cl) for cl in analysis.levels)
         compatibility = (
-            None if counts.observed is None else prediction.compatibility(counts.observed)
+            None if counts.observed is None else solver.prediction.compatibility(counts.observed)
         )
-    workspace = solver.workspace() if "pyhf" in analysis.output.formats else None
+        workspace = solver.workspace() if "pyhf" in analysis.output.formats else None
+        ranking = None if analysis.combine else solver.ranking()
     warnings = [
         *channel.warnings,
         *sample_warnings(channel, measured.sidebands, censuses),
@@ -72,106 +78,142 @@ def channel_result(
         events=events_of(channel, measured, censuses),
         curve=solver.curve(limits) if "plots" in analysis.output.formats else None,
         workspace=workspace,
+        ranking=ranking,
     )
 
 
-class _Solver:
-    def __init__(
-        self, analysis: Analysis, measured: Measurement, prediction: Prediction, progress: Progress
-    ) -> None:
-        self._analysis, self._progress = analysis, progress
+class _ChannelSolver(Solver):
+    def __init__(self, analysis: Analysis, measured: Measurement, progress: Progress) -> None:
+        super().__init__(analysis, [measured.experiment], [measured.counts.observed], progress)
         self._observed, self._background = measured.counts.observed, measured.background
-        self._sensitivity = measured.sensitivity
-        self.warnings: list[Caution] = []
-
-        self._typical = [prediction.posterior(n) for n in prediction.band_counts() or ()]
-        if not self._typical:
-            self.warnings.append(
-                Caution(
-                    "no_expected_limit",
-                    "The background is too large or too wide for an expected limit.",
-                )
+        self._has_rate = bool(measured.factors and self.sensitivity)
+        self._is_plain = not any(each.shifts for each in measured.experiment.signal) and not any(
+            part.stretch for part in self._background.parts
+        )
+        """Whether a fit of the rate would have no more uncertainties than one in events."""
+        if self._has_rate and not self.exact and not analysis.bayesian:
+            raise HepulimError(
+                "cousins_highland takes only even uncertainties on the signal. Use bayesian for "
+                "these sources."
             )
-        self._posterior = None
-        if self._observed is not None:
-            self._posterior = prediction.posterior(self._observed)
+        self.prediction: Prediction | SampledPrediction = measured.prediction
+        if self._background.has_sources:
+            from hepulim._stats.sources import prediction  # late, as it imports scipy.stats
+
+            self.prediction = prediction.SampledPrediction(measured.experiment, analysis.levels)
+        self._typical = self.prediction.band_counts() or ()
+        if not self._typical:
+            text = "The background is too large or too wide for an expected limit."
+            self.warnings.append(Caution("no_expected_limit", text))
         for name in analysis.methods:
             if left_out := self._background.omitted(METHODS[name].treatment):
-                self.warnings.append(
-                    Caution("method_omits", f"{name} leaves out {' and '.join(left_out)}.")
-                )
+                text = f"{name} leaves out {' and '.join(left_out)}."
+                if self._is_fitted(name) and any(part.stretch for part in self._background.parts):
+                    text += " Its rate includes extrapolation_uncertainty."
+                self.warnings.append(Caution("method_omits", text))
+
+    def _is_fitted(self, name: str) -> bool:
+        return self._has_rate and "nuisances" in METHODS[name].extras and not self._is_plain
 
     def limit(self, cl: float) -> Limit:
-        intervals = {name: self._interval(name, cl) for name in self._analysis.methods}
-        ours, verdict = intervals["lambda"], None
+        intervals = {name: self._interval(name, cl) for name in self.analysis.methods}
+        others = [name for name in intervals if name != "lambda"]
+        ours, verdict, lead = intervals["lambda"], None, self.analysis.output.lead
         for name, theirs in intervals.items():
             if "verdict" in METHODS[name].extras and ours and theirs and self._observed is not None:
                 verdict = judge(theirs.upper / ours.upper, self._observed, self._background, cl)
-        has_rate = self._sensitivity is not None
+        bands = {n: self._band(n, cl) for n in others if "band" in METHODS[n].extras or n == lead}
+        rates = {n: self._method_rates(n, cl, intervals[n], bands.get(n)) for n in others}
+        rate = (
+            self._rate(self._observed, cl)
+            if self._has_rate and self._observed is not None
+            else None
+        )
         return Limit(
             cl=cl,
             intervals=intervals,
-            expected=tuple(quantile(each, cl) for each in self._typical) or None,
-            rate=self._rate(self._posterior, cl) if has_rate and self._posterior else None,
-            expected_rate=tuple(self._rate(p, cl) for p in self._typical if has_rate) or None,
-            bands={n: self._band(n, cl) for n in intervals if "band" in METHODS[n].extras},
+            expected=tuple(self.checked(self.prediction.limit(n, cl)).upper for n in self._typical)
+            or None,
+            rate=rate.upper if rate else None,
+            rate_error=rate.error if rate else None,
+            expected_rate=tuple(self._rate(n, cl).upper for n in self._typical if self._has_rate)
+            or None,
+            bands=bands,
             verdict=verdict,
+            rates={name: rates[name][0] for name in others},
+            rate_bands={name: rates[name][1] for name in bands},
         )
 
     def _interval(self, name: str, cl: float) -> Interval | None:
-        observed = self._observed
-        if observed is None or self._posterior is None:
+        if (observed := self._observed) is None:
             return None
         if name == "lambda":
-            return Interval(quantile(self._posterior, cl))
-        return self._attempt(
+            return self.checked(self.prediction.limit(observed, cl))
+        return self.attempt(
             f"{name} at {percent(cl)}%",
-            lambda: METHODS[name].interval(observed, self._background, cl, self._progress),
+            lambda: METHODS[name].interval(observed, self._background, cl, self.progress),
         )
-
-    def _rate(self, posterior: Distribution, cl: float) -> float:
-        assert self._sensitivity
-        events = quantile(posterior, cl, self._sensitivity.width, bayesian=self._analysis.bayesian)
-        return events / self._sensitivity.value
 
     def _band(self, name: str, cl: float) -> Band | None:
-        return self._attempt(
-            f"The expected {name} at {percent(cl)}%",
-            lambda: METHODS[name].expected_band(self._observed, self._background, cl),
+        given = (self._observed, self._background, cl, self._typical, self.progress)
+        what = f"The expected {name} at {percent(cl)}%"
+        return self.attempt(what, lambda: METHODS[name].expected_band(*given)) or None
+
+    @functools.cached_property
+    def _integral(self) -> Callable[[int], "Integral"]:
+        from hepulim._stats.sources.integral import Integral
+        from hepulim._stats.sources.yields import Yields
+
+        yields = Yields(self.experiments)
+        return functools.cache(lambda count: Integral(yields, [count], self.analysis.levels))
+
+    def _rate(self, count: int, cl: float) -> Interval:
+        if self.exact:
+            width, posterior = self.exact[0].width, self.prediction.posterior(count)
+            events = Interval(quantile(posterior, cl, width, bayesian=self.analysis.bayesian))
+            return events.over(self.sensitivity)
+        return self.checked(self._integral(count).limit(cl))
+
+    def _method_rates(
+        self, name: str, cl: float, interval: Interval | None, band: Band | None
+    ) -> tuple[float | None, Band | None]:
+        if not self._has_rate:
+            return None, None
+        if self._is_fitted(name):
+            return self.fitted_rates(name, cl)
+        nominal = self.sensitivity
+        return interval.upper / nominal if interval else None, band and tuple(
+            x / nominal for x in band
         )
 
-    def workspace(self) -> Workspace:
+    def workspace(self) -> Workspace | None:
+        """The model of cls_rate where there is a rate, and else that of cls."""
+        is_full = self._has_rate and not self._is_plain
+        left_out = self._background.omitted("poisson")
+        if left_out := [what for what in left_out if not (is_full and what == STRETCH)]:
+            text = f"The pyhf workspace leaves out {' and '.join(left_out)}."
+            self.warnings.append(Caution("method_omits", text))
+        if is_full:
+            return self.network_workspace(SIGNAL, 1.0)
         from hepulim._stats.fitting.pyhf_limits import calculator  # late, as it imports pyhf
 
-        if left_out := self._background.omitted("poisson"):
-            self.warnings.append(
-                Caution("method_omits", f"The pyhf workspace leaves out {' and '.join(left_out)}.")
-            )
-        document, unit, failure = calculator(self._background.profile(self._observed)).export(
-            self._analysis.levels
+        profile = self._background.profile(self._observed)
+        export = self.attempt(
+            "The pyhf workspace", lambda: calculator(profile).export(self.analysis.levels)
         )
-        if failure:
-            self.warnings.append(
-                Caution("method_failed", f"Fits to the pyhf workspace may fail: here, {failure}.")
-            )
-        return Workspace(document, unit)
-
-    def _attempt(self, what: str, compute: Callable[[], _T]) -> _T | None:
-        try:
-            return compute()
-        except MethodFailure as failure:
-            self.warnings.append(
-                Caution("method_failed", f"{what} is missing: {failure}. λ does not depend on it.")
-            )
-            return None
+        if export and export.failure:
+            text = f"Fits to the pyhf workspace may fail: here, {export.failure}."
+            self.warnings.append(Caution("method_failed", text))
+        return export and Workspace(export.document, export.unit)
 
     def curve(self, limits: tuple[Limit, ...]) -> tuple[tuple[float, float], ...] | None:
-        if self._posterior is None:
+        if self._observed is None:
             return None
+        posterior = self.prediction.posterior(self._observed)
         highest = max(each.upper for limit in limits for each in limit.intervals.values() if each)
-        lowest = max(self._posterior.mean - 4 * self._posterior.spread, 0.0)
+        lowest = max(posterior.mean - 4 * posterior.spread, 0.0)
         signals = np.linspace(lowest, highest + 0.4 * (highest - lowest), _CURVE_POINTS).tolist()
-        return tuple((signal, float(self._posterior.at(signal)[0])) for signal in signals)
+        return tuple((signal, float(posterior.at(signal)[0])) for signal in signals)
 
 
 def _model(measured: Measurement) -> Model | None:

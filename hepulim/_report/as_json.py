@@ -6,7 +6,7 @@ from typing import Any
 
 from hepulim._base.cautions import Caution, texts
 from hepulim._config.outputs import RESULTS_FORMAT
-from hepulim._results import ChannelResult, Findings, Limit
+from hepulim._results import ChannelResult, Findings, Limit, Ranking
 from hepulim._stats.methods import METHODS
 
 
@@ -20,6 +20,7 @@ def findings_data(findings: Findings) -> dict[str, Any]:
         combined = {
             "limits": [{"cl": limit.cl, **_rates(limit)} for limit in findings.combined.limits],
             "expected_method": findings.combined.expected_method,
+            "ranking": _ranking(findings.combined.ranking),
             **_warnings(findings.combined.cautions),
         }
     return {
@@ -57,6 +58,7 @@ def channel_data(channel: ChannelResult) -> dict[str, Any]:
         "multiplicity": {str(k): n for k, n in events.multiplicity.items()} or None
         if events
         else None,
+        "ranking": _ranking(channel.ranking),
         **_warnings(channel.cautions),
     }
 
@@ -67,7 +69,7 @@ def _limit(limit: Limit) -> dict[str, Any]:
         data[name] = interval.upper if interval else None
         if "lower" in METHODS[name].extras:
             data[f"{name}_lower"] = interval.lower if interval else None
-        if "error" in METHODS[name].extras:
+        if "error" in METHODS[name].extras or (interval and interval.error is not None):
             data[f"{name}_error"] = interval.error if interval else None
     if two_sided := [name for name in limit.intervals if "lower" in METHODS[name].extras]:
         data["two_sided"] = two_sided
@@ -83,7 +85,22 @@ def _warnings(cautions: tuple[Caution, ...]) -> dict[str, list[str]]:
 
 
 def _rates(limit: Limit) -> dict[str, Any]:
-    return {"rate": limit.rate, "expected_rate": _listed(limit.expected_rate)}
+    return {
+        "rate": limit.rate,
+        "expected_rate": _listed(limit.expected_rate),
+        **({} if limit.rate_error is None else {"rate_error": limit.rate_error}),
+        **{f"{name}_rate": rate for name, rate in limit.rates.items()},
+        **{f"{name}_expected_rate": _listed(band) for name, band in limit.rate_bands.items()},
+    }
+
+
+def _ranking(ranking: Ranking | None) -> list[dict[str, Any]] | None:
+    if not ranking:
+        return None
+    return [
+        {"source": name, "limit_without": limit, "gain": ranking.gain(name)}
+        for name, limit in ranking.without.items()
+    ]
 
 
 def _listed(value: Any) -> Any:

@@ -1,11 +1,11 @@
 """Checks that span a config's channels and sections."""
 
 from hepulim._base.cautions import Caution
-from hepulim._config.analysis import Channel, Sample, SimulatedBackground
+from hepulim._config.analysis import Channel, Factor, SimulatedBackground
 from hepulim._config.checks.exposure import Exposure
 from hepulim._config.reading.document import Document
 from hepulim._config.schema import model
-from hepulim._stats.methods import METHODS, with_lambda
+from hepulim._stats.methods import METHODS
 
 
 def problems(
@@ -13,6 +13,7 @@ def problems(
 ) -> list[str]:
     return [
         *_combination_problems(config, channels, document),
+        *_zero_problems(config, channels),
         *_column_problems(config, channels, document),
         *(each.problem for each in exposed if each.is_certain),
     ]
@@ -41,6 +42,7 @@ def warnings(
         *_correlation_warnings(config, channels),
         *(each.warning for each in exposed),
         *replaced,
+        *_case_warnings(channels),
         *idle,
     ]
 
@@ -50,7 +52,10 @@ def _column_problems(
 ) -> list[str]:
     columns = config.output.columns or [] if config.output else []
     absent = [
-        name for name in columns if name in METHODS and name not in with_lambda(config.methods)
+        method
+        for name in columns
+        if (method := name.removesuffix("_rate")) in METHODS
+        and method not in config.computed_methods
     ]
     place = document.place(("output", "columns"))
     problems = [place.says(f"{name} is not computed. Add it to methods.") for name in absent]
@@ -74,7 +79,11 @@ def _combination_problems(
             problems.append(channel.place.says(message))
         shared = {factor.name for factor in channel.factors if factor.shared}
         for name, factor in (config.factors or {}).items():
-            if factor.uncertainty and name not in shared:
+            if (
+                factor.uncertainty
+                and not isinstance(factor.uncertainty, dict)
+                and name not in shared
+            ):
                 message = (
                     f"the top-level factor {name} is one uncertain quantity for all channels, so a "
                     "combined channel cannot replace it. Scale it with a factor of another name."
@@ -87,23 +96,47 @@ def _correlation_warnings(config: model.Config, channels: list[Channel]) -> list
     """A default that channels share is still a separate quantity in each."""
     if not config.combine or len(channels) < 2:
         return []
-    common = ["extrapolation_uncertainty"] if config.extrapolation_uncertainty else []
+    is_own = config.extrapolation_uncertainty and not isinstance(
+        config.extrapolation_uncertainty, dict
+    )
+    common = ["extrapolation_uncertainty"] if is_own else []
     for channel in channels:
         common += [
-            f"the background {background.name}"
-            for background in channel.backgrounds
-            if background.name in (config.backgrounds or {})
-            and not (
-                isinstance(background, SimulatedBackground)
-                and isinstance(background.events, Sample)
-            )
-            and getattr(background, "uncertainty", True)
+            f"the background {each.name}"
+            for each in channel.backgrounds
+            if each.name in (config.backgrounds or {})
+            and (isinstance(each.events, int) if isinstance(each, SimulatedBackground) else each.up)
         ]
+    texts = (
+        f"The combination takes {what} as independent between channels; only top-level factors "
+        "and named sources are correlated."
+        for what in dict.fromkeys(common)
+    )
+    return [Caution("independent_default", text) for text in texts]
+
+
+def _zero_problems(config: model.Config, channels: list[Channel]) -> list[str]:
+    def is_zero(factor: Factor) -> bool:
+        return (
+            all(map(is_zero, factor.value)) if isinstance(factor.value, tuple) else not factor.value
+        )
+
+    zeros = [next(filter(is_zero, channel.factors), None) for channel in channels]
+    if config.combine and not all(zeros):
+        return []
+    message = "must be greater than 0. Only some channels of a combination may be without signal."
+    return [factor.place.says(message) for factor in zeros if factor]
+
+
+def _case_warnings(channels: list[Channel]) -> list[Caution]:
+    spellings: dict[str, dict[str, None]] = {}
+    for name in (name for channel in channels for name in channel.source_names):
+        spellings.setdefault(name.casefold(), {})[name] = None
     return [
         Caution(
-            "independent_default",
-            f"The combination takes {what} as independent between channels; only top-level factors "
-            "are correlated.",
+            "similar_sources",
+            f"The sources {' and '.join(names)} differ only in case, and are taken as independent.",
         )
-        for what in dict.fromkeys(common)
+        for names in spellings.values()
+        if len(names) > 1
     ]

@@ -17,9 +17,9 @@ from pydantic import (
 from pydantic_core import core_schema
 
 from hepulim._base.errors import HepulimError, one_of, quoted
+from hepulim._config.uncertainties import Stated, relative_only, stated
 from hepulim._expressions.parser import parse
 from hepulim._text import labels, numbers
-from hepulim._text.measurements import PLUS_MINUS
 
 _T = TypeVar("_T")
 _NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": "[0-9½]"}]}
@@ -131,13 +131,10 @@ def _windows(value: object) -> object:
     return [value] if is_one else value
 
 
-def _uncertainty(value: object) -> float | str:
-    value = re.sub(f"^{PLUS_MINUS}", "", value) if isinstance(value, str) else value
-    size = numbers.non_negative(value)
-    return f"{numbers.percent(size)}%" if numbers.is_percentage(value) else size
-
-
-def _relative(value: object) -> float:
+def _stretch(value: object) -> Stated:
+    if isinstance(value, dict | list):
+        relative_only(sources := stated(value), "the extrapolation")
+        return sources
     size = numbers.non_negative(value)
     if size >= 1 and not numbers.is_percentage(value):
         raise HepulimError(f"this is relative, and {size:g} is {size:.0%}. Did you mean {size:g}%?")
@@ -190,8 +187,10 @@ Positive = Annotated[float, BeforeValidator(numbers.positive), WithJsonSchema(_N
 NonNegative = Annotated[float, BeforeValidator(numbers.non_negative), WithJsonSchema(_NUMBER)]
 Level = Annotated[float, BeforeValidator(numbers.confidence_level), WithJsonSchema(_NUMBER)]
 Levels = Annotated[OneOrMore[Level], BeforeValidator(_levels)]
-Relative = Annotated[float, BeforeValidator(_relative), WithJsonSchema(_NUMBER)]
-Uncertainty = Annotated[float | str, BeforeValidator(_uncertainty), WithJsonSchema(_NUMBER)]
+_SIZES = {"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}]}
+_SOURCES = WithJsonSchema({"anyOf": [_SIZES, {"type": "object", "additionalProperties": _SIZES}]})
+Uncertainty = Annotated[Stated, BeforeValidator(stated), _SOURCES]
+Stretch = Annotated[Stated, BeforeValidator(_stretch), _SOURCES]
 Window = Annotated[
     list[float], BeforeValidator(_window), PlainSerializer(_as_json), WithJsonSchema(_WINDOW)
 ]

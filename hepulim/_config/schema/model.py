@@ -13,8 +13,8 @@ from hepulim._config.schema import fields as f
 from hepulim._config.schema.data import Data
 from hepulim._config.schema.estimates import Alpha, Shape, Shares, SignalLeakage, SimulatedAlpha
 from hepulim._config.schema.fields import Section
-from hepulim._config.schema.quantities import Background, Factor, Files
-from hepulim._stats.methods import ALIASES, DEFAULT_METHODS, METHODS
+from hepulim._config.schema.quantities import Background, Factor, Files, Process
+from hepulim._stats.methods import ALIASES, DEFAULT_METHODS, METHODS, with_lambda
 
 Method = Annotated[
     str, BeforeValidator(one_of(METHODS, aliases=ALIASES)), WithJsonSchema({"enum": [*METHODS]})
@@ -80,8 +80,8 @@ class Channel(Section):
     sideband_weights: (
         Annotated[Literal["pooled", "per_axis"], f.choice("pooled", "per_axis")] | None
     ) = None
-    extrapolation_uncertainty: f.Relative | None = None
-    """Relative, on alpha and beta together."""
+    extrapolation_uncertainty: f.Stretch | None = None
+    """Relative, on alpha and beta together; or named sources."""
     signal_leakage: SignalLeakage | None = None
     """Signal in the control regions: its shares, or sample to count them in the efficiency's."""
     backgrounds: dict[f.Name, Annotated[Background, f.OrJust("value")]] | None = None
@@ -104,6 +104,8 @@ class Output(Section):
     """up never understates a limit."""
     columns: Annotated[f.OneOrMore[Column], f.Words] | None = None
     """The columns of the table of limits. Default: all that apply."""
+    lead: Method | None = None
+    """The method whose limits lead the tables and the figure. Default: lambda."""
     caption: f.Label | None = None
     label: f.Reference = "tab:limits"
     """For \\ref."""
@@ -127,6 +129,11 @@ class Config(Channel):
     output: Annotated[Output, f.OrJust("directory")] | None = None
     channels: Annotated[dict[f.Name, Channel], Field(min_length=1)] | None = None
 
+    @property
+    def computed_methods(self) -> tuple[str, ...]:
+        lead = self.output.lead if self.output else None
+        return with_lambda([*self.methods, lead] if lead else self.methods)
+
 
 _SECTIONS: dict[str, type[Section]] = {
     "data": Data,
@@ -141,6 +148,7 @@ _NAMED_SECTIONS: dict[str, type[Section]] = {
     "channels": Channel,
     "backgrounds": Background,
     "factors": Factor,
+    "sum": Process,
 }
 
 

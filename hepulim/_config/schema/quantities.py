@@ -2,16 +2,24 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from hepulim._base.errors import HepulimError
+from hepulim._base.errors import HepulimError, one_of
 from hepulim._config.schema import fields as f
 from hepulim._config.schema.data import Data
 from hepulim._config.schema.fields import Incomplete
+from hepulim._stats.backgrounds.kinds import DISTRIBUTIONS
 from hepulim._text.measurements import measurement
 from hepulim._text.numbers import number, too_uncertain
 
 Files = Annotated[Data, f.OrJust("files")]
+Distribution = Annotated[
+    str,
+    BeforeValidator(
+        one_of(DISTRIBUTIONS, "distribution", {"normal": "gaussian", "lnN": "lognormal"})
+    ),
+    WithJsonSchema({"enum": [*DISTRIBUTIONS]}),
+]
 
 
 class _Quantity(f.Section):
@@ -39,43 +47,50 @@ class Background(_Quantity):
     value: f.NonNegative | None = None
     """Expected events in the signal region."""
     uncertainty: f.Uncertainty | None = None
-    """On the value: absolute, or relative with %."""
+    """Absolute, or relative with %; [down, up]; or either for each named source."""
+    distribution: Distribution | None = None
+    """Of the value. Default: gamma; gaussian for [down, up] or a value of 0."""
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
-        kind = _kind(self, data=["alpha", "weight"], count=["alpha"], value=["uncertainty"])
+        kind = _kind(self, data=["alpha", "weight"], count=["alpha"], value=["distribution"])
         if kind != "value" and self.alpha is None and self.weight is None:
             raise Incomplete("alpha is missing: 1/3 for a sample three times the data")
-        if self.value == 0 and self.uncertainty:
-            raise HepulimError("a value of 0 has no uncertainty. Use {count: 0, alpha: ...}.")
-        if (
-            self.value
-            and isinstance(self.uncertainty, float)
-            and self.uncertainty > 10 * self.value
-        ):
-            raise HepulimError(too_uncertain(self.uncertainty, self.value))
         return self
+
+
+class Process(_Quantity):
+    value: f.NonNegative
+    uncertainty: f.Uncertainty | None = None
 
 
 class Factor(_Quantity):
     label: f.Label | None = None
-    value: f.Positive | None = None
+    value: f.NonNegative | None = None
+    sum: (
+        Annotated[dict[f.Name, Annotated[Process, f.OrJust("value")]], Field(min_length=1)] | None
+    ) = None
+    """Several signal processes, each with its value and uncertainty."""
     data: Files | None = None
     """A signal sample, from which the efficiency is counted."""
     generated: f.Positive | None = None
     """The events generated for that sample, or the sum of their weights."""
     weight: f.Formula | None = None
     uncertainty: f.Uncertainty | None = None
-    """Absolute, or relative with %."""
+    """Absolute, or relative with %; [down, up]; or either for each named source."""
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
-        kind = _kind(self, value=[], data=["generated", "weight"])
+        kind = _kind(self, value=[], sum=[], data=["generated", "weight"])
         if kind == "data" and self.generated is None:
             raise Incomplete("generated is missing: the number of events before any selection")
         if isinstance(self.uncertainty, str) and number(self.uncertainty) > 1:
             raise HepulimError("a factor's uncertainty is limited to 100%")
-        if isinstance(self.uncertainty, float) and self.uncertainty > (self.value or 1):
+        if (
+            isinstance(self.uncertainty, float)
+            and self.uncertainty > (self.value or 1)
+            and not self.sum
+        ):
             raise HepulimError(too_uncertain(self.uncertainty, self.value or 1))
         return self
 

@@ -110,7 +110,7 @@ def _notes(findings: Findings) -> list[str]:
                 for method, band in limit.bands.items()
                 if band
             ]
-        if channel.workspace and (unit := channel.workspace.events_per_unit) != 1:
+        if channel.workspace and (unit := channel.workspace.unit) != 1:
             notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
     if findings.combined and (how := findings.combined.expected_method) in ("grouped", "sampled"):
         notes.append(f"The combined expected band is approximate: its outcomes are {how}.")

@@ -1,0 +1,92 @@
+"""All that is asked of the statistics for the channels together."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from hepulim._base.cautions import Caution, weighed
+from hepulim._base.progress import Progress
+from hepulim._config.analysis import Analysis, Sample
+from hepulim._pipeline.assumptions import combination_warnings
+from hepulim._pipeline.measurement import Measurement
+from hepulim._pipeline.solving import Solver
+from hepulim._results import Combined, Limit
+from hepulim._stats.methods import METHODS
+
+if TYPE_CHECKING:
+    from hepulim._stats.combination.exact import ExactCombination
+    from hepulim._stats.sources.combination import SampledCombination
+
+
+def combined_result(
+    analysis: Analysis,
+    channels: Sequence[Measurement],
+    shared: Mapping[tuple[Sample, Sample], int],
+    progress: Progress,
+) -> Combined:
+    counts = [each.counts.observed for each in channels]
+    solver = Solver(analysis, [each.experiment for each in channels], counts, progress)
+    combination = _combination(solver, channels)
+    expected = combination.expected(progress)
+    observed = [count for count in counts if count is not None]
+    rates = [*map(solver.checked, combination.rates(observed))] if observed else None
+    fitted = [name for name in analysis.methods if "nuisances" in METHODS[name].extras]
+    limits = []
+    for i, cl in enumerate(analysis.levels):
+        fits = {name: solver.fitted_rates(name, cl) for name in fitted}
+        limits.append(
+            Limit(
+                cl,
+                rate=rates[i].upper if rates else None,
+                rate_error=rates[i].error if rates else None,
+                expected_rate=expected.bands[i] if expected else None,
+                rates={name: rate for name, (rate, _) in fits.items()},
+                rate_bands={name: band for name, (_, band) in fits.items()},
+            )
+        )
+    wants_workspace = "pyhf" in analysis.output.formats
+    workspace = (
+        solver.network_workspace("rate", 1 / solver.sensitivity) if wants_workspace else None
+    )
+    ranking = solver.ranking()
+    warnings = _sharing_warnings(analysis, shared)
+    if observed:
+        warnings += combination_warnings(*combination.p_values(observed))
+    if not expected:
+        text = "A background is too large or too wide for a combined expected limit."
+        warnings.append(Caution("no_expected_limit", text))
+    return Combined(
+        tuple(limits),
+        expected.method if expected else None,
+        cautions=weighed([*warnings, *solver.warnings], analysis.accept),
+        workspace=workspace,
+        ranking=ranking,
+    )
+
+
+def _combination(
+    solver: Solver, channels: Sequence[Measurement]
+) -> "ExactCombination | SampledCombination":
+    # Late, as they import much of SciPy.
+    if not solver.exact:
+        from hepulim._stats.sources.combination import SampledCombination
+
+        return SampledCombination(solver.experiments, solver.analysis.levels)
+    from hepulim._stats.combination.exact import ExactCombination
+    from hepulim._stats.combination.rates import Mode
+
+    modes = [Mode(each.prediction, own) for each, own in zip(channels, solver.exact, strict=True)]
+    return ExactCombination(modes, solver.analysis.levels)
+
+
+def _sharing_warnings(
+    analysis: Analysis, shared: Mapping[tuple[Sample, Sample], int]
+) -> list[Caution]:
+    names = {c.events: c.name for c in analysis.channels if isinstance(c.events, Sample)}
+    where = "control regions" if analysis.blind else "regions"
+    texts = (
+        f"The channels {names[ours]} and {names[theirs]} select the same events from the same "
+        f"files ({count:,} in the {where} of both). The combination takes channels as "
+        "independent, so it is too strong. Make their cuts exclusive."
+        for (ours, theirs), count in shared.items()
+    )
+    return [Caution("shared_events", text) for text in texts]

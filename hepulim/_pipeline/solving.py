@@ -1,0 +1,88 @@
+"""What the solvers of a channel and of a combination share: attempts, fits, exports, rankings."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from hepulim._base.cautions import Caution
+from hepulim._base.errors import MethodFailure
+from hepulim._base.progress import Progress
+from hepulim._config.analysis import Analysis
+from hepulim._results import Band, Ranking, Workspace
+from hepulim._stats.fitting.network_workspace import NetworkWorkspace
+from hepulim._stats.fitting.numerical import NumericalProfile
+from hepulim._stats.methods import METHODS
+from hepulim._stats.model import Interval, Sensitivity
+from hepulim._stats.sources.experiment import Experiment, exact_sensitivities, joint_network
+from hepulim._text.numbers import percent
+
+_T = TypeVar("_T")
+_TOLERATED_ERROR = 0.005
+
+
+class Solver:
+    def __init__(
+        self,
+        analysis: Analysis,
+        experiments: Sequence[Experiment],
+        observed: Sequence[int | None],
+        progress: Progress,
+    ) -> None:
+        self.analysis, self.experiments, self.observed = analysis, experiments, observed
+        self.progress, self.warnings = progress, list[Caution]()
+        self.sensitivity = sum(each.sensitivity for each in experiments)
+        self.exact: list[Sensitivity] | None = exact_sensitivities(experiments)
+        """None where the sources need a numerical integral."""
+
+    def attempt(self, what: str, compute: Callable[[], _T]) -> _T | None:
+        try:
+            return compute()
+        except MethodFailure as failure:
+            text = f"{what} is missing: {failure}. λ does not depend on it."
+            self.warnings.append(Caution("method_failed", text))
+            return None
+
+    def checked(self, limit: Interval) -> Interval:
+        if limit.error and limit.error > _TOLERATED_ERROR * limit.upper:
+            text = (
+                "The integral over the sources leaves a limit uncertain by "
+                f"{limit.error / limit.upper:.1%}, as when very large counts tie several wide "
+                "backgrounds together. Quote fewer digits."
+            )
+            self.warnings.append(Caution("imprecise_integral", text))
+        return limit
+
+    def fitted_rates(self, name: str, cl: float) -> tuple[float | None, Band | None]:
+        """The method's rate and its band, with every uncertainty as a nuisance parameter."""
+        fit = METHODS[name].fitter(joint_network(self.experiments, self.observed))
+        self.progress(f"Fitting {name}", 0, 1)
+        band = self.attempt(
+            f"The expected {name} rate at {percent(cl)}%",
+            lambda: tuple(fit(cl, sigmas) / self.sensitivity for sigmas in range(-2, 3)),
+        )
+        if None in self.observed:
+            return None, band
+        return self.attempt(
+            f"The {name} rate at {percent(cl)}%", lambda: fit(cl, None) / self.sensitivity
+        ), band
+
+    def network_workspace(self, poi: str, per_event: float) -> Workspace | None:
+        def export() -> Workspace:
+            profile = NumericalProfile(joint_network(self.experiments, self.observed))
+            own = NetworkWorkspace(profile, poi, per_event)
+            return Workspace(own.document(), own.unit)
+
+        return self.attempt("The pyhf workspace", export)
+
+    def ranking(self) -> Ranking | None:
+        """Only where the analyst has named a source."""
+        if not self.sensitivity or not any(
+            s.is_named for each in self.experiments for s in each.shifts
+        ):
+            return None
+        from hepulim._stats.sources.ranking import ranking  # late, as it imports scipy.stats
+
+        if any(part.leaks for each in self.experiments for part in each.background.parts):
+            text = "The sources are not ranked, as the ranking cannot take signal_leakage."
+            self.warnings.append(Caution("method_omits", text))
+            return None
+        return Ranking(*ranking(self.experiments, self.analysis.levels[0], self.progress))
