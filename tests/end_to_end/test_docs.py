@@ -79,7 +79,10 @@ def test_the_reference_pages_are_complete():
         "docs/expressions.md": [
             name.removeprefix("TMath::") for name in [*FUNCTIONS, *SPECIAL_ARITIES]
         ],
-        "docs/outputs.md": [*FORMATS, *(name for name in COLUMNS if name not in model.METHODS)],
+        "docs/outputs.md": [
+            *FORMATS,
+            *(name for name in COLUMNS if name.removesuffix("_rate") not in model.METHODS),
+        ],
     }
     for page, names in expected.items():
         words = set(re.findall(r"\w+(?:::\w+)?\$?", text_of(page)))

@@ -302,3 +302,79 @@ def test_cls_at_a_million_control_events(observed, sideband, alpha, corner):
     assert upper_limit(
         observed, sideband, alpha, corner=corner, beta=0.25, method="cls"
     ) == pytest.approx(closed.upper, rel=1e-3)
+
+
+WITH_RATE = COUNTS | {"factors": {"f": {"value": 1e6, "uncertainty": "30%"}}}
+
+
+def test_every_method_gives_a_rate_and_those_without_nuisances_say_so():
+    methods = ["lambda0", "lambdaG", "rolke", "feldman_cousins"]
+    result = hepulim.run(WITH_RATE | {"methods": methods})
+    (limit,) = result.to_dict()["channels"]["config"]["limits"]
+    assert [limit[f"{name}_rate"] for name in methods] == pytest.approx(
+        [limit[n] / 1e6 for n in methods]
+    )
+    assert "Rolke and FC divide by the nominal factors" in str(result)
+
+
+RICH = {
+    "combine": True,
+    "methods": "cls",
+    "factors": {"n": {"value": 1e6, "uncertainty": "10%"}},
+    "output": {"formats": "pyhf"},
+    "channels": {
+        "a": TWO_D
+        | {
+            "extrapolation_uncertainty": "20%",
+            "backgrounds": {
+                "g": "2 +1.5 -0.5",
+                "k": {"value": 1, "uncertainty": {"signal": ["-20%", "+60%"]}},
+            },
+            "factors": {
+                "y": {
+                    "sum": {"p": {"value": 1, "uncertainty": {"signal": "-15%"}}, "q": "0.5 ± 0.1"}
+                }
+            },
+        },
+        "b": {
+            "counts": {"observed": 9},
+            "backgrounds": {"k": {"count": 8, "alpha": 0.5, "uncertainty": {"signal": "30%"}}},
+        },
+    },
+}
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(("name", "unit"), [("a", 1 / 1.5e6), ("combined", 1e-6)])
+def test_pyhfs_own_fits_to_the_exported_model_find_cls_rate(name, unit):
+    result = hepulim.run(RICH)
+    result.write("out")
+    workspace = pyhf.Workspace(json.loads(Path(f"out/workspace_{name}.json").read_text()))
+    model, (limit,) = workspace.model(), result.channels.get(name, result.combined).limits
+
+    def at(rate):
+        return pyhf.infer.hypotest(
+            rate / unit, workspace.data(model), model, return_expected_set=True
+        )
+
+    assert at(limit.rates["cls"])[0] == pytest.approx(0.1, rel=3e-3)
+    assert [at(limit.rate_bands["cls"][i])[1][i] for i in (0, 2)] == pytest.approx(
+        [0.1] * 2, rel=3e-3
+    )
+    assert model.config.par_order.count("signal_source") == 1
+
+
+def test_toys_have_a_band_also_while_blind():
+    found = channel(COUNTS, counts={"sideband": 1}, blind=True, methods="cls_toys").limits[0]
+    counts = stats.nbinom.ppf(stats.norm.cdf(range(-2, 3)), 2, 2 / 3)
+    assert found.bands["cls_toys"][0] == pytest.approx(math.log(10), rel=1e-3)
+    assert found.bands["cls_toys"][2] == upper_limit(counts[2], 1, 0.5, method="cls_toys")
+
+
+def test_tables_lead_with_the_chosen_method():
+    config = COUNTS | {"factors": {"f": 1}, "output": {"formats": "latex", "lead": "CLs"}}
+    hepulim.run(config).write("out")
+    for name in ("limits", "expected"):
+        text = Path(f"out/{name}.tex").read_text()
+        assert ("3.56" in text, "3.96" in text, "from CL$_s$" in text) == (True, False, True)
+    assert "{cls_rate@90}{3.56}" in Path("out/macros.tex").read_text()

@@ -60,7 +60,9 @@ def _column_problems(
     place = document.place(("output", "columns"))
     problems = [place.says(f"{name} is not computed. Add it to methods.") for name in absent]
     if not any(channel.factors for channel in channels):
-        problems += [place.says(f"{name} needs factors") for name in columns if "rate" in name]
+        problems += [
+            place.says(f"{name} needs factors") for name in columns if name.endswith("rate")
+        ]
     return problems
 
 

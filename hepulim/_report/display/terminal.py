@@ -7,8 +7,10 @@ from rich.cells import cell_len
 from hepulim._report.tables.catalogue import (
     cutflow_table,
     factors_table,
+    lead_note,
     limits_table,
     model_note,
+    nominal_note,
     two_sided_note,
 )
 from hepulim._report.tables.columns import (
@@ -20,10 +22,11 @@ from hepulim._report.tables.columns import (
     has_rates,
     has_uncertain_factors,
     observed_and_band,
+    rankings,
 )
 from hepulim._report.tables.model import NOTHING, Column
 from hepulim._results import Band, Findings
-from hepulim._stats.methods import METHODS
+from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.labels import plain
 from hepulim._text.numbers import percent
 
@@ -77,9 +80,18 @@ def _limit_columns(findings: Findings) -> list[Column]:
         Column("C.L.", [f"{percent(limit.cl)}%" for limit in limits]),
         *(shown.column(name, limits) for name in (*findings.presentation.methods, "rate")),
     ]
-    as_rate = has_rates(findings)
-    bands = [_band(observed_and_band(each, as_rate)[1], shown, as_rate=as_rate) for each in limits]
-    return [*columns, Column(f"Expected {shown.rate_heading if as_rate else 'λ'} (±1σ)", bands)]
+    as_rate, lead = has_rates(findings), findings.presentation.output.lead
+    others = (
+        name for name in findings.presentation.methods if name not in (lead, *DEFAULT_METHODS)
+    )
+    columns += [shown.column(f"{name}_rate", limits) for name in others]
+    bands = [
+        _band(observed_and_band(each, as_rate, lead)[1], shown, as_rate=as_rate) for each in limits
+    ]
+    return [
+        *columns,
+        Column(f"Expected {shown.rate_heading if as_rate else METHODS[lead].label} (±1σ)", bands),
+    ]
 
 
 def _band(band: Band | None, shown: LimitColumns, *, as_rate: bool) -> str:
@@ -114,9 +126,15 @@ def _notes(findings: Findings) -> list[str]:
             notes.append(f"{name}The signal of the pyhf workspace is in units of {unit:g} events.")
     if findings.combined and (how := findings.combined.expected_method) in ("grouped", "sampled"):
         notes.append(f"The combined expected band is approximate: its outcomes are {how}.")
-    notes += filter(None, [plain(model_note(findings))])
+    notes += filter(None, [plain(lead_note(findings)), plain(model_note(findings))])
     if has_uncertain_factors(findings):
         notes.append("Only rates include the factors' uncertainties; limits in events do not.")
+        notes += filter(None, [plain(nominal_note({*style.methods} - {*DEFAULT_METHODS}))])
+    for label, ranking in rankings(findings):
+        gains = (f"{name} ({ranking.gain(name):.1%})" for name in [*ranking.without][:3])
+        notes.append(f"{plain(label)}: The expected limit gains most without {'; '.join(gains)}.")
+    if findings.combined and (joint := findings.combined.workspace) and joint.unit != 1:
+        notes.append(f"The rate of the combined pyhf workspace is in units of {joint.unit:g}.")
     if style.blind:
         notes.append("The signal region is blind. --unblind opens it.")
     return [*notes, *filter(None, [plain(two_sided_note(() if style.blind else style.methods))])]

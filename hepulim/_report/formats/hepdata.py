@@ -5,10 +5,10 @@ from typing import Any
 
 import yaml
 
-from hepulim._report.tables.catalogue import model_note, two_sided_note
-from hepulim._report.tables.columns import entries
+from hepulim._report.tables.catalogue import model_note, nominal_note, two_sided_note
+from hepulim._report.tables.columns import entries, has_uncertain_factors
 from hepulim._results import Band, ChannelResult, Findings
-from hepulim._stats.methods import METHODS
+from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.labels import as_typed, plain
 from hepulim._text.numbers import percent
 
@@ -17,9 +17,10 @@ _ABSENT = {"value": "-"}
 
 def render(findings: Findings) -> dict[str, str]:
     style = findings.presentation
+    nominal = nominal_note({*style.methods} - {*DEFAULT_METHODS}) * has_uncertain_factors(findings)
     limits = (
         "Upper limits by the method of Gan, Lee and Kass, Nucl. Instrum. Meth. A 412 (1998) 475, "
-        f"and those expected without signal. {two_sided_note(style.methods)}"
+        f"and those expected without signal. {two_sided_note(style.methods)} {nominal}"
     )
     yields = f"Events in each region, and the background estimate. {model_note(findings)}"
     tables = {
@@ -138,4 +139,20 @@ def _limits(findings: Findings) -> dict[str, Any]:
             ),
         ):
             variables.append(_variable(name, values, unit, CL=level, Limit=kind))
+        for name in (name for name in style.methods if name not in DEFAULT_METHODS):
+            method = f"{plain(METHODS[name].label)} ({METHODS[name].description})"
+            for kind, values in {
+                "Observed": [_value(limit.rates.get(name)) for limit in limits],
+                "Expected": [_band(limit.rate_bands.get(name)) for limit in limits],
+            }.items():
+                variables.append(
+                    _variable(
+                        style.rate_label,
+                        values,
+                        style.rate_unit,
+                        CL=level,
+                        Limit=kind,
+                        Method=method,
+                    )
+                )
     return _table(labels, variables)

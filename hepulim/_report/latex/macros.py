@@ -53,12 +53,15 @@ def _limits(limits: tuple[Limit, ...], style: Presentation) -> dict[str, str]:
         events = {name: limit[name] for name in limit.intervals} | {
             "expected": median(limit.expected)
         }
+        events |= {f"{name}_expected": median(band) for name, band in limit.bands.items()}
         for key, value in events.items():
             if value is not None:
                 numbers[f"{key}@{percent(limit.cl)}"] = rounding.events(value, mode)
         for key, value in {
             "rate": limit.rate,
             "expected_rate": median(limit.expected_rate),
+            **{f"{name}_rate": rate for name, rate in limit.rates.items()},
+            **{f"{name}_expected_rate": median(band) for name, band in limit.rate_bands.items()},
         }.items():
             if value is not None:
                 exponent = rounding.common_exponent([value])

@@ -15,6 +15,7 @@ from hepulim._report.tables.columns import (
     has_rates,
     has_uncertain_factors,
     observed_and_band,
+    rankings,
 )
 from hepulim._report.tables.model import NOTHING, Cell, Column, Number, Table
 from hepulim._report.tables.region_rows import region_rows
@@ -38,7 +39,14 @@ _MEANINGS = {
 
 def all_tables(findings: Findings) -> list[Table]:
     """Those that have something to show."""
-    builders = (expected_table, regions_table, factors_table, cutflow_table, comparison_table)
+    builders = (
+        expected_table,
+        regions_table,
+        factors_table,
+        sources_table,
+        cutflow_table,
+        comparison_table,
+    )
     return [limits_table(findings), *filter(None, (build(findings) for build in builders))]
 
 
@@ -70,7 +78,8 @@ def _default_columns(findings: Findings) -> list[str]:
     counts = ["channel", "observed", "sideband", "corner", "background", "efficiency"]
     if style.blind:
         return [*counts, "expected", "expected_rate"]
-    return [*counts, *style.methods, "rate", "expected_rate" if has_rates(findings) else "expected"]
+    methods = style.methods if style.output.lead == "lambda" else [style.output.lead]
+    return [*counts, *methods, "rate", "expected_rate" if has_rates(findings) else "expected"]
 
 
 def _limits_caption(findings: Findings, shown: set[str]) -> str:
@@ -86,11 +95,49 @@ def _limits_caption(findings: Findings, shown: set[str]) -> str:
     if meanings := [text for name, text in _MEANINGS.items() if name in shown]:
         text = "; ".join(meanings)
         sentences.append(f"{text[0].upper()}{text[1:]}.")
-    if shown & {"rate", "expected_rate"} and has_uncertain_factors(findings):
+    if (
+        shown & {"rate", "expected_rate"}
+        and has_uncertain_factors(findings)
+        and not nominal_note([style.output.lead])
+    ):
         sentences.append(
             f"Only the limits on {style.rate_label} include normalisation uncertainties."
         )
-    return " ".join(filter(None, [*sentences, model_note(findings), two_sided_note(shown)]))
+    rated = [name.removesuffix("_rate") for name in shown if name.endswith("_rate")] + [
+        style.output.lead
+    ]
+    return " ".join(
+        filter(
+            None,
+            [
+                *sentences,
+                lead_note(findings),
+                model_note(findings),
+                two_sided_note(shown),
+                nominal_note(rated) * has_uncertain_factors(findings),
+            ],
+        )
+    )
+
+
+def lead_note(findings: Findings) -> str:
+    lead = findings.presentation.output.lead
+    method = METHODS[lead]
+    return f"Rates and expected limits are from {method.label} ({method.description})." * (
+        lead != "lambda"
+    )
+
+
+def nominal_note(methods: Iterable[str]) -> str:
+    labels = [
+        m.label
+        for name, m in METHODS.items()
+        if name in methods and name != "lambda" and "nuisances" not in m.extras
+    ]
+    return (
+        f"Rates from {' and '.join(labels)} divide by the nominal factors, without their "
+        "uncertainties." * bool(labels)
+    )
 
 
 def model_note(findings: Findings) -> str:
@@ -161,7 +208,9 @@ def expected_table(findings: Findings) -> Table | None:
             [
                 [f"{percent(limit.cl)}%", *map(cell, band), cell(observed)]
                 for limit in limits
-                for observed, band in [observed_and_band(limit, as_rates)]
+                for observed, band in [
+                    observed_and_band(limit, as_rates, findings.presentation.output.lead)
+                ]
                 if band
             ],
         )
@@ -169,6 +218,7 @@ def expected_table(findings: Findings) -> Table | None:
     ]
     quantity = shown.rate_heading if as_rates else "the number of signal events"
     caption = f"Upper limits on {quantity} expected without signal: the median and its bands."
+    caption = f"{caption} {lead_note(findings)}".strip()
     return _companion(findings, "expected", caption, ["C.L.", *BAND_HEADINGS, "Observed"], blocks)
 
 
@@ -207,6 +257,19 @@ def factors_table(findings: Findings) -> Table | None:
     caption = "The factors whose product turns a rate into a number of signal events."
     headings = ["Factor", "Value", "Uncertainty [%]"]
     return _companion(findings, "factors", caption, headings, blocks, ["Factor"])
+
+
+def sources_table(findings: Findings) -> Table | None:
+    blocks = []
+    for label, ranking in rankings(findings):
+        rows: list[list[Cell]] = [
+            [literal(name), Number(rounding.fixed(100 * ranking.gain(name), 1))]
+            for name in ranking.without
+        ]
+        blocks.append((label, rows))
+    first = level(findings.presentation.levels[0])
+    caption = f"The uncertainties, by how much the expected limit at {first} improves without each."
+    return _companion(findings, "sources", caption, ["Source", "Gain [%]"], blocks, ["Source"])
 
 
 def cutflow_table(findings: Findings) -> Table | None:

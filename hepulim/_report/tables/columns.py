@@ -5,7 +5,7 @@ from typing import Any
 
 from hepulim._report import rounding
 from hepulim._report.tables.model import NOTHING, Cell, Column, Number
-from hepulim._results import Band, ChannelResult, Findings, Limit, Presentation, Quantity
+from hepulim._results import Band, ChannelResult, Findings, Limit, Presentation, Quantity, Ranking
 from hepulim._stats.methods import METHODS
 
 BAND_HEADINGS = (r"$-2\sigma$", r"$-1\sigma$", "Median", r"$+1\sigma$", r"$+2\sigma$")
@@ -93,13 +93,24 @@ class LimitColumns:
         if name in METHODS:
             return Column(METHODS[name].label, self._intervals(name, limits), group)
         if name == "expected":
+            bands = [observed_and_band(x, False, self._style.output.lead)[1] for x in limits]
             cells = [
-                self.events(median(limit.expected)) if limit.intervals else "" for limit in limits
+                self.events(median(b)) if x.intervals else ""
+                for x, b in zip(limits, bands, strict=True)
             ]
-            return Column(r"$\lambda_\mathrm{exp}$", cells, group)
+            is_ours = self._style.output.lead == "lambda"
+            return Column(r"$\lambda_\mathrm{exp}$" if is_ours else "Expected events", cells, group)
+        if (method := name.removesuffix("_rate")) in METHODS:
+            heading = f"{METHODS[method].label}: {self.rate_heading}"
+            return Column(heading, [self.rate(limit.rates.get(method)) for limit in limits], group)
+        lead = self._style.output.lead
         if name == "rate":
-            return Column(self.rate_heading, [self.rate(limit.rate) for limit in limits], group)
-        cells = [self.rate(median(limit.expected_rate)) for limit in limits]
+            return Column(
+                self.rate_heading,
+                [self.rate(observed_and_band(x, True, lead)[0]) for x in limits],
+                group,
+            )
+        cells = [self.rate(median(observed_and_band(limit, True, lead)[1])) for limit in limits]
         return Column(f"Expected {self.rate_heading}", cells, group)
 
     def events(self, value: float | None) -> Cell:
@@ -121,7 +132,7 @@ class LimitColumns:
                 continue
             lower = rounding.events(interval.lower, self._rounding, is_lower=True)
             error = None
-            if interval.error is not None:
+            if interval.error is not None and "error" in METHODS[method].extras:
                 error = rounding.fixed(max(interval.error, 0.005), 2)
             upper = rounding.events(interval.upper, self._rounding)
             cells.append(Number(upper, error, lower if method in self._with_lower else None))
@@ -145,10 +156,24 @@ def has_rates(findings: Findings) -> bool:
     return all(channel.factors for channel in findings.channels.values())
 
 
-def observed_and_band(limit: Limit, as_rate: bool) -> tuple[float | None, Band | None]:
-    """λ and its expected band, as rates or in events."""
-    return (limit.rate, limit.expected_rate) if as_rate else (limit["lambda"], limit.expected)
+def observed_and_band(
+    limit: Limit, as_rate: bool, method: str = "lambda"
+) -> tuple[float | None, Band | None]:
+    """A method's limit and its expected band, as rates or in events."""
+    if not as_rate:
+        interval = limit.intervals.get(method)
+        band = limit.expected if method == "lambda" else limit.bands.get(method)
+        return interval.upper if interval else None, band
+    if method == "lambda":
+        return limit.rate, limit.expected_rate
+    return limit.rates.get(method), limit.rate_bands.get(method)
 
 
 def has_uncertain_factors(findings: Findings) -> bool:
     return any(factor.error for channel in findings.channels.values() for factor in channel.factors)
+
+
+def rankings(findings: Findings) -> list[tuple[str, Ranking]]:
+    """Each with its label: the combination's, or else the channels'."""
+    owners = [*((c.label, c) for c in findings.channels.values()), ("Combined", findings.combined)]
+    return [(label, each.ranking) for label, each in owners if each and each.ranking]
