@@ -33,6 +33,8 @@ class _Operand:
     is_truth: bool = False
 
 
+_Index = tuple[Token, _Operand | None]
+"""A bracket and what it holds. An empty one keeps its dimension whole."""
 _Rule = Generator["_Rule", _Operand, _Operand]
 """A rule of the grammar. It yields the rules that it would call, and is sent their results."""
 
@@ -174,23 +176,26 @@ class _Parser:
         found = "the end" if token.kind == "end" else quoted(token.value)
         raise self._error(token, f"expected a number, a name or '(', but found {found}")
 
-    def _indices(self) -> Generator[_Rule, _Operand, list[tuple[Token, _Operand]]]:
-        indices = []
+    def _indices(self) -> Generator[_Rule, _Operand, list[_Index]]:
+        indices: list[_Index] = []
         while token := self._accept("["):
-            if self._peek().kind == "]" and self._peek(1).kind != "[":
-                self._take()
-                continue
             if self._peek().kind == "-":
                 raise self._error(
                     token, "an index cannot be negative. The last is x[Length$(x)-1]."
                 )
-            indices.append((token, (yield self._expression(0))))
+            indices.append(
+                (token, None if self._peek().kind == "]" else (yield self._expression(0)))
+            )
             self._expect("]")
         return indices
 
-    def _indexed(self, operand: _Operand, indices: list[tuple[Token, _Operand]]) -> _Operand:
+    def _indexed(self, operand: _Operand, indices: list[_Index]) -> _Operand:
+        kept = 0
         for token, index in indices:
-            operand = self._emit("index", token, operand, index)
+            if index is None:
+                kept += 1
+            else:
+                operand = self._emit("index", token, operand, index, value=kept)
         return operand
 
     def _call(self, token: Token) -> _Rule:

@@ -10,6 +10,7 @@ from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place, quoted, suggestion
 from hepulim._expressions.columns import Column
 from hepulim._expressions.functions import CONSTANTS
+from hepulim._expressions.indexing import element
 from hepulim._expressions.operators import elementwise
 from hepulim._expressions.parser import MAX_DEPTH, parse
 from hepulim._expressions.reductions import REDUCTIONS
@@ -144,7 +145,7 @@ def _apply(step: Step, operands: list[Column], start: int, stop: int) -> Column:
     if step.operation == "entry":
         return Column(np.arange(start, stop) + int(step.value or 0))
     if step.operation == "index":  # a constant index stays one
-        return REDUCTIONS["index"](*operands)
+        return element(operands[0], operands[1], kept=int(step.value or 0))
     if step.operation in REDUCTIONS:
         return REDUCTIONS[step.operation](*(each.per_entry(stop - start) for each in operands))
     return elementwise(step.operation, operands)

@@ -65,6 +65,7 @@ LEAVES = [
     "Length$(v)",
     "Alt$(v[2],-1)",
     "Sum$(grid)",
+    "Sum$(grid[][1])",
     "(u&6)",
     "(u>>2)",
     "(u|0x3)",
