@@ -1,8 +1,8 @@
 """The values of an expression on a chunk of entries."""
 
 import functools
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,8 @@ OVERRULED = np.uint8(4)
 """Missing only in a branch of `||` or `?:` that C would not have evaluated."""
 OUT_OF_RANGE = np.uint8(8)
 """Missing because of a computed index, for which ROOT would go on with an arbitrary value."""
+WRAPPED = np.uint8(16)
+"""Rests on an unsigned or narrow integer that wrapped around, as in C++."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Column:
     """Per value; None where nothing is flagged."""
     entry_flags: Array | None = None
     """Of a collection as a whole, which may have no value to carry them."""
+    faults: Mapping[str, Array] = field(default_factory=dict)
+    """Refusals, each with the entries in which C++ gives this no value."""
 
     @property
     def is_text(self) -> bool:
@@ -68,12 +72,22 @@ class Column:
             totals = reduce_lists(np.add, totals, outer)
         return totals
 
+    @property
+    def flags_of_entries(self) -> Array | None:
+        """All that is flagged anywhere in each entry."""
+        if not self.lengths:
+            return self.flags
+        if self.flags is None:
+            return self.entry_flags
+        inside = reduce_lists(np.bitwise_or, self.flags, self.totals)
+        return inside if self.entry_flags is None else inside | self.entry_flags
+
     def per_entry(self, entries: int) -> "Column":
         """The same, with a constant repeated for each entry."""
         if self.values.ndim:
             return self
         flags = None if self.flags is None else np.broadcast_to(self.flags, entries)
-        return Column(np.broadcast_to(self.values, entries), flags=flags)
+        return replace(self, values=np.broadcast_to(self.values, entries), flags=flags)
 
 
 def aligned(columns: Sequence[Column]) -> list[Column]:
