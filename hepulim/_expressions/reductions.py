@@ -53,7 +53,7 @@ def _length(column: Column) -> Column:
     return Column(column.totals if column.flags is None else _count(present, column.totals))
 
 
-def _size(column: Column) -> Column:
+def size(column: Column) -> Column:
     if not column.lengths:
         raise HepulimError("size() needs a collection, and this has one value per entry")
     return Column(column.lengths[0])
@@ -80,6 +80,6 @@ REDUCTIONS: dict[str, Callable[..., Column]] = {
     "MinIf$": functools.partial(_reduce, np.minimum),
     "MaxIf$": functools.partial(_reduce, np.maximum),
     "Length$": _length,
-    "size": _size,
+    "size": size,
     "Alt$": _alternative,
 }
