@@ -28,6 +28,7 @@ Code = Literal[
     "index_out_of_range",
     "missing_element",
     "weight_as_cut",
+    "unsigned_wrap",
     # Counting
     "nothing_selected",
     "nan_variable",

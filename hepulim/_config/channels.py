@@ -72,7 +72,9 @@ class ChannelBuilder:
         self.gaps.append(self._document.place(self._root).says(message))
 
     def _expression(self, text: str, key: str, *inner: str | int) -> Expression:
-        expression = replace(parse(text), place=self._place(key, *inner))
+        expression = replace(
+            parse(text, self._config.syntax or "ttree"), place=self._place(key, *inner)
+        )
         self._warnings += [remark.within(f"In {text}") for remark in expression.remarks]
         return expression
 

@@ -17,6 +17,7 @@ from hepulim._expressions.columns import (
     OUT_OF_RANGE,
     OVERRULED,
     UNDEFINED,
+    WRAPPED,
     Array,
     Column,
     aligned,
@@ -28,6 +29,7 @@ _REPORTED = {
     "undefined_value": UNDEFINED,
     "missing_element": OVERRULED,
     "index_out_of_range": OUT_OF_RANGE,
+    "unsigned_wrap": WRAPPED,
 }
 
 
@@ -74,6 +76,8 @@ def select(selection: Selection, columns: Sequence[Column], start: int) -> Selec
     weight = next(each) if selection.weight else None
 
     totals = variables[0].totals if variables[0].lengths else None
+    flow = _flow(flat_cuts, cuts, totals)
+    _refuse_faults(columns, flow)
     needed = [cut.holds for cut in cuts]
     needed += [~each.flagged(MISSING) for each in (*variables, *keys) if each.flags is not None]
     rows = np.flatnonzero(_all(needed)) if needed else np.arange(len(variables[0].values))
@@ -97,9 +101,11 @@ def select(selection: Selection, columns: Sequence[Column], start: int) -> Selec
         may_share_events=totals is not None or bool(keys),
     )
     incidents = _incidents(selection, cuts, variables, totals)
-    for name, mask in _lost_collections(flat_cuts, columns[: len(cuts) + len(variables)]).items():
+    for name, mask in _collection_incidents(
+        flat_cuts, columns[: len(cuts) + len(variables)]
+    ).items():
         incidents[name] = mask | incidents.get(name, False)
-    return Selected(candidates, variables, totals, _flow(flat_cuts, cuts, totals), incidents)
+    return Selected(candidates, variables, totals, flow, incidents)
 
 
 def _aligned(selection: Selection, columns: Sequence[Column]) -> list[Column]:
@@ -124,6 +130,18 @@ def _flow(flat_cuts: Sequence[Column], cuts: Sequence[Column], totals: Array | N
     if len(flow) < len(cuts):
         flow += [_per_entry(mask, totals) for mask in _survivors(cuts)[len(flow) :]]
     return flow
+
+
+def _refuse_faults(columns: Sequence[Column], flow: Sequence[Array]) -> None:
+    """As in a chain of Filters, each cut guards the later ones, and all guard what is not a cut.
+
+    The refusal names no entry and no number of them, so a blind run may give it too.
+    """
+    reached = [np.ones(1, np.bool_), *flow]
+    for position, column in enumerate(columns):
+        for message, entries in column.faults.items():
+            if np.any(entries & reached[min(position, len(flow))]):
+                raise HepulimError(message)
 
 
 def _incidents(
@@ -151,8 +169,8 @@ def _weighted(selection: Selection, expression: Expression, cut: Column) -> Arra
     return weighted
 
 
-def _lost_collections(cuts: Sequence[Column], columns: Sequence[Column]) -> dict[str, Array]:
-    """The incidents of entries that have no candidate to show them, as with x[n-1] of a matrix."""
+def _collection_incidents(cuts: Sequence[Column], columns: Sequence[Column]) -> dict[str, Array]:
+    """The incidents of collections as a whole, such as x[n-1] of a matrix that has no row."""
     flags = [column.entry_flags for column in columns if column.entry_flags is not None]
     if not flags:
         return {}

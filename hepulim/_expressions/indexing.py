@@ -24,7 +24,7 @@ def element(collection: Column, index: Column, kept: int = 0) -> Column:
     if index.values.dtype == np.bool_:
         raise HepulimError(
             "a condition as an index is ambiguous. Use Sum$(condition), MaxIf$(x, condition), "
-            "or put the condition in the cut."
+            "or put the condition in the cut. For RDataFrame's masks, add 'syntax: rdataframe'."
         )
     if kept:
         return _of_each_list(collection, index, kept)

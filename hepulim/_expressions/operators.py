@@ -23,6 +23,7 @@ from hepulim._expressions.columns import (
     with_flags,
 )
 from hepulim._expressions.functions import FUNCTIONS
+from hepulim._expressions.syntax import Step
 
 
 def _arithmetic(operation: Callable[..., Any], *operands: Column) -> Column:
@@ -145,6 +146,7 @@ _OPERATORS: dict[str, Callable[..., Column]] = {
     "-": _partial(_arithmetic, np.subtract),
     "*": _partial(_arithmetic, np.multiply),
     "negative": _partial(_arithmetic, np.negative),
+    "positive": _partial(_arithmetic, np.positive),
     "/": _partial(_function, np.divide),
     "^": _partial(_function, np.power),
     "%": _remainder,
@@ -170,10 +172,10 @@ _OPERATORS: dict[str, Callable[..., Column]] = {
 }
 
 
-def elementwise(operation: str, operands: Sequence[Column]) -> Column:
+def elementwise(step: Step, operands: Sequence[Column]) -> Column:
     flags = [each.entry_flags for each in operands if each.entry_flags is not None]
-    result = _OPERATORS[operation](*aligned(operands))
-    if operation == "&&":  # a guard that fails drops the entry in any case
+    result = _OPERATORS[step.operation](*aligned(operands))
+    if step.operation == "&&":  # a guard that fails drops the entry in any case
         for guard in (each for each in operands if not each.lengths):
             flags = [each * guard.holds for each in flags]
     return with_entry_flags(result, flags)

@@ -5,37 +5,27 @@ Where C, Python and ROOT would group an expression differently, it is refused, n
 
 import functools
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from hepulim._base.cautions import Caution
-from hepulim._base.errors import HepulimError, quoted, suggestion
-from hepulim._expressions.functions import CASTS, FUNCTIONS, SPECIAL_ARITIES
-from hepulim._expressions.syntax import Expression, Step, with_caret
+from hepulim._base.errors import HepulimError, quoted
+from hepulim._expressions.cpp.elements import LISTS
+from hepulim._expressions.grammars import COMPARISONS, GRAMMARS, Grammar, Operand, unqualified
+from hepulim._expressions.syntax import RDATAFRAME, TTREE, Expression, Step, with_caret
 from hepulim._expressions.tidying import tidied
 from hepulim._expressions.tokens import Token, tokenize
 
 MAX_DEPTH = 100
 MAX_LENGTH = 100_000
 
-_LEVELS = ("||", "&&", "not", "|", "&", "== != < <= > >=", "<< >>", "+ -", "* / %", "sign", "^")
-_BINDING = {symbol: level for level, row in enumerate(_LEVELS, 1) for symbol in row.split()}
-_COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
-_ARITHMETIC = frozenset("+-*/%")
-_ARITIES = {name: function.arity for name, function in FUNCTIONS.items()} | SPECIAL_ARITIES
-_ARGUMENTS = ("no arguments", "one argument", "two arguments")
+_COUNTS = ("no", "one", "two", "three", "four", "five")
 
-
-@dataclass(frozen=True)
-class _Operand:
-    step: int
-    operator: str = ""
-    """Its outermost operator, unless that stands in parentheses."""
-    is_truth: bool = False
-
-
-_Index = tuple[Token, _Operand | None]
+_Index = tuple[Token, Operand | None]
 """A bracket and what it holds. An empty one keeps its dimension whole."""
-_Rule = Generator["_Rule", _Operand, _Operand]
+_Rule = Generator["_Rule", Operand, Operand]
 """A rule of the grammar. It yields the rules that it would call, and is sent their results."""
 
 
@@ -52,15 +42,16 @@ def _driven(rule: _Rule) -> None:
 
 
 @functools.lru_cache(maxsize=1024)
-def parse(text: str, syntax: str = "ttree") -> Expression:
+def parse(text: str, syntax: str = TTREE) -> Expression:
     if len(text) > MAX_LENGTH:
         raise HepulimError(f"the expression exceeds the limit of {MAX_LENGTH:,} characters")
-    return _Parser(tidied(text)).whole()
+    return _Parser(tidied(text), GRAMMARS[syntax]).whole()
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, grammar: Grammar) -> None:
+        self._text, self._grammar = text, grammar
+        self._is_cpp = grammar.name == RDATAFRAME
         self._tokens = tokenize(text)
         self._next = 0
         self._steps: list[Step] = []
@@ -68,17 +59,20 @@ class _Parser:
 
     def whole(self) -> Expression:
         self._check_depth()
+        if self._is_cpp and (self._peek().kind, self._peek().value) == ("name", "return"):
+            self._take()
         _driven(self._expression(0))
         if (token := self._peek()).kind != "end":
             raise self._error(
                 token, f"unexpected {quoted(token.value)}. Is an operator missing or extra?"
             )
-        return Expression(self._text, tuple(self._steps), tuple(dict.fromkeys(self._remarks)))
+        remarks = tuple(dict.fromkeys(self._remarks))
+        return Expression(self._text, tuple(self._steps), remarks, syntax=self._grammar.name)
 
     def _check_depth(self) -> None:
         depth = 0
         for token in self._tokens:
-            depth += (token.kind in ("(", "[")) - (token.kind in (")", "]"))
+            depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))
             if depth > MAX_DEPTH:
                 raise self._error(
                     token, f"nested beyond the limit of {MAX_DEPTH} levels. Use define."
@@ -87,28 +81,33 @@ class _Parser:
     def _expression(self, binding: int) -> _Rule:
         """Everything up to an operator that binds less tightly than `binding`."""
         left = yield self._prefixed()
-        while (kind := self._peek().kind) != "not" and _BINDING.get(kind, -1) >= binding:
-            left = yield self._comparison(left) if kind in _COMPARISONS else self._binary(left)
+        while (kind := self._peek().kind) != "not" and self._grammar.binding.get(
+            kind, -1
+        ) >= binding:
+            may_chain = kind in COMPARISONS and not self._is_cpp
+            left = yield self._comparison(left) if may_chain else self._binary(left)
         if binding == 0 and (token := self._accept("?")):
             chosen = yield self._expression(0)
             self._expect(":")
             left = self._emit("?", token, left, chosen, (yield self._expression(0)))
         return left
 
-    def _binary(self, left: _Operand) -> _Rule:
+    def _binary(self, left: Operand) -> _Rule:
         token = self._take()
-        right = yield self._expression(_BINDING[token.kind] + 1)
-        if problem := _ambiguity(token.kind, left, right):
+        if self._is_cpp and token.value == "**":
+            raise self._error(token, "C++ has no '**'. Write pow(a, b).")
+        right = yield self._expression(self._grammar.binding[token.kind] + 1)
+        if problem := self._grammar.ambiguity(token.kind, left, right):
             raise self._error(token, f"ambiguous: {problem}")
         truths = left.is_truth and right.is_truth
-        is_truth = token.kind in ("&&", "||") or (token.kind in ("&", "|") and truths)
+        is_truth = token.kind in ("&&", "||", *COMPARISONS) or (token.kind in "&|^" and truths)
         return replace(self._emit(token.kind, token, left, right), is_truth=is_truth)
 
-    def _comparison(self, left: _Operand) -> _Rule:
+    def _comparison(self, left: Operand) -> _Rule:
         """One comparison, or a chain of them as in Python."""
-        links: list[_Operand] = []
+        links: list[Operand] = []
         first = self._peek()
-        while self._peek().kind in _COMPARISONS:
+        while self._peek().kind in COMPARISONS:
             token = self._take()
             if links and {first.kind, token.kind} & {"==", "!="}:
                 raise self._error(
@@ -116,7 +115,7 @@ class _Parser:
                 )
             if token.kind[0] != first.kind[0]:
                 raise self._error(token, "ambiguous: a chain with both < and >. Use &&.")
-            right = yield self._expression(_BINDING[token.kind] + 1)
+            right = yield self._expression(self._grammar.binding[token.kind] + 1)
             if {left.operator, right.operator} & {"<<", ">>"} and token.kind not in ("==", "!="):
                 raise self._error(
                     token, "ambiguous: ROOT compares before it shifts. Add parentheses."
@@ -124,25 +123,31 @@ class _Parser:
             links.append(self._emit(token.kind, token, left, right))
             left = right
         chain = functools.reduce(lambda a, b: self._emit("&&", first, a, b), links)
-        return _Operand(chain.step, first.kind, is_truth=True)
+        return Operand(chain.step, first.kind, is_truth=True)
 
     def _prefixed(self) -> _Rule:
         token = self._peek()
         if token.kind in ("-", "+", "!", "~", "not"):
             self._take()
-            operand = yield self._expression(_BINDING["not" if token.kind == "not" else "sign"])
+            operand = yield self._expression(
+                self._grammar.binding["not" if token.kind == "not" else "sign"]
+            )
             if token.kind in ("!", "~") and operand.operator == "^":
                 raise self._error(
                     token, f"ambiguous: '{token.kind}' before a power. Add parentheses."
                 )
-            operation = {"-": "negative", "+": "double", "not": "!"}.get(token.kind, token.kind)
+            if self._is_cpp and token.kind == "~" and operand.is_truth:
+                raise self._error(token, "in C++, '~' of a condition is always true. Write '!'.")
+            operation = {"-": "negative", "+": "positive", "not": "!"}.get(token.kind, token.kind)
             is_truth = operation == "!" or (operation == "~" and operand.is_truth)
             step = self._emit(operation, token, operand).step
-            return _Operand(step, "^" if operand.operator == "^" else operation, is_truth)
+            return Operand(step, "^" if operand.operator == "^" else operation, is_truth)
         kinds = [self._peek(ahead).kind for ahead in range(3)]
-        if kinds == ["(", "name", ")"] and (cast := CASTS.get(str(self._peek(1).value))):
+        if kinds == ["(", "name", ")"] and (
+            cast := self._grammar.casts.get(unqualified(self._peek(1).value))
+        ):
             self._next += 3
-            if cast != "double":
+            if cast != "double" and not self._is_cpp:
                 self._remarks.append(
                     Caution(
                         "ignored_cast",
@@ -150,78 +155,118 @@ class _Parser:
                         f"Write {cast}(x) to say that you mean it.",
                     )
                 )
-            return self._emit(cast, token, (yield self._expression(_BINDING["^"] + 1)))
+            return self._emit(cast, token, (yield self._expression(self._grammar.binding["cast"])))
         return (yield self._primary())
 
     def _primary(self) -> _Rule:
+        """An atom, with its indices and methods."""
+        start = self._peek().position
+        if self._peek().kind == "quoted" or self._is_plain_name():
+            token = self._take()
+            name, indices = token.value, (yield from self._indices())
+            while member := self._accept("member"):  # tracks[0].pt is tracks.pt[0]
+                name, indices = name + member.value, indices + (yield from self._indices())
+            operand = self._indexed(self._emit("name", token, value=name), start, indices)
+        else:
+            operand = self._indexed((yield self._atom()), start, (yield from self._indices()))
+        while method := self._accept("method"):
+            owner = replace(operand, span=(start, method.position))
+            called = yield self._call(method, owner)
+            operand = self._indexed(called, start, (yield from self._indices()))
+        return operand
+
+    def _is_plain_name(self) -> bool:
+        token, is_called = self._peek(), self._peek(1).kind in ("(", "{")
+        return token.kind == "name" and token.value != "static_cast" and not is_called
+
+    def _atom(self) -> _Rule:
         token = self._take()
-        if token.kind == "literal":
-            return self._emit("literal", token, value=token.value)
+        if token.kind in ("number", "string", "character"):
+            return self._emit("literal", token, value=self._literal(token))
         if token.kind == "(":
             inner = yield self._expression(0)
             self._expect(")")
-            return self._indexed(replace(inner, operator=""), (yield from self._indices()))
-        if token.kind == "name" and token.value == "static_cast":
+            return replace(inner, operator="")
+        if self._is_cpp and token.kind == "{":
+            if len(items := (yield from self._arguments("}"))) < 2:
+                raise self._error(token, "C++ may read this as a count, not a list. Use an index.")
+            return self._emit("{", token, *items)
+        if token.kind != "name":
+            found = "the end" if token.kind == "end" else quoted(token.value)
+            raise self._error(token, f"expected a number, a name or '(', but found {found}")
+        if token.value == "static_cast":
             self._expect("<")
             token = self._expect("name")
             self._expect(">")
-            return (yield self._call(token))
-        if token.kind == "name" and self._peek().kind == "(":
-            return (yield self._call(token))
-        if token.kind in ("name", "quoted"):
-            name, indices = str(token.value), (yield from self._indices())
-            while member := self._accept("member"):  # tracks[0].pt is tracks.pt[0]
-                name, indices = name + str(member.value), indices + (yield from self._indices())
-            return self._indexed(self._emit("name", token, value=name), indices)
-        found = "the end" if token.kind == "end" else quoted(token.value)
-        raise self._error(token, f"expected a number, a name or '(', but found {found}")
+        elif self._is_cpp and unqualified(token.value) in LISTS:
+            self._expect("{")
+            if not (items := (yield from self._arguments("}"))):
+                raise self._error(token, "this list is empty. Give its elements.")
+            return self._emit(unqualified(token.value), token, *items)
+        return (yield self._call(token))
 
-    def _indices(self) -> Generator[_Rule, _Operand, list[_Index]]:
+    def _literal(self, token: Token) -> Any:
+        if token.kind != "number":
+            is_code = self._is_cpp and token.kind == "character"
+            return np.int8(ord(token.value)) if is_code else token.value
+        try:
+            return self._grammar.number(token.value)
+        except OverflowError:
+            raise self._error(token, "this number is too large") from None
+        except HepulimError as error:
+            raise self._error(token, str(error)) from None
+
+    def _indices(self) -> Generator[_Rule, Operand, list[_Index]]:
         indices: list[_Index] = []
         while token := self._accept("["):
             if self._peek().kind == "-":
-                raise self._error(
-                    token, "an index cannot be negative. The last is x[Length$(x)-1]."
-                )
-            indices.append(
-                (token, None if self._peek().kind == "]" else (yield self._expression(0)))
-            )
+                last = self._grammar.last_element
+                raise self._error(token, f"an index cannot be negative. The last is {last}.")
+            is_empty = self._peek().kind == "]" and not self._is_cpp
+            indices.append((token, None if is_empty else (yield self._argument())))
             self._expect("]")
         return indices
 
-    def _indexed(self, operand: _Operand, indices: list[_Index]) -> _Operand:
+    def _indexed(self, operand: Operand, start: int, indices: list[_Index]) -> Operand:
         kept = 0
         for token, index in indices:
             if index is None:
                 kept += 1
             else:
-                operand = self._emit("index", token, operand, index, value=kept)
+                owner = replace(operand, span=(start, token.position))
+                operand = self._emit("index", token, owner, index, value=kept)
         return operand
 
-    def _call(self, token: Token) -> _Rule:
-        name = str(token.value).removeprefix("std::")
-        name = CASTS.get(name, name)
+    def _call(self, token: Token, *owner: Operand) -> _Rule:
+        """Of a function, or of a method of the owner."""
+        name = unqualified(token.value)
+        name = name if owner else self._grammar.casts.get(name, name)
+        arities = self._grammar.callables(token.kind).get(name)
+        if arities is None:
+            raise self._error(token, self._grammar.unknown(token.kind, name))
         self._expect("(")
-        if name.endswith(".size") and self._accept(")"):
-            return self._emit("size", token, self._emit("name", token, value=name[:-5]))
-        if name not in _ARITIES:
-            hint = "Methods cannot be called." if "." in name else suggestion(name, _ARITIES)
-            raise self._error(token, f"unknown function {quoted(name)}. {hint}")
-        arguments = [] if self._peek().kind == ")" else [(yield self._expression(0))]
-        while self._accept(","):
-            arguments.append((yield self._expression(0)))
-        self._expect(")")
-        if len(arguments) != _ARITIES[name]:
-            raise self._error(
-                token, f"{name} takes {_ARGUMENTS[_ARITIES[name]]}, not {len(arguments)}"
-            )
-        return self._emit(name, token, *arguments)
+        arguments = yield from self._arguments(")")
+        if len(arguments) not in arities:
+            counts = " or ".join(_COUNTS[arity] for arity in arities)
+            noun = "argument" if arities == (1,) else "arguments"
+            raise self._error(token, f"{name} takes {counts} {noun}, not {len(arguments)}")
+        return self._emit(name, token, *owner, *arguments)
 
-    def _emit(
-        self, operation: str, token: Token, *operands: _Operand, value: str | float | None = None
-    ) -> _Operand:
-        self._steps.append(Step(operation, tuple(o.step for o in operands), value, token.position))
-        return _Operand(len(self._steps) - 1, operation)
+    def _arguments(self, closing: str) -> Generator[_Rule, Operand, list[Operand]]:
+        arguments = [] if self._peek().kind == closing else [(yield self._argument())]
+        while self._accept(","):
+            arguments.append((yield self._argument()))
+        self._expect(closing)
+        return arguments
+
+    def _argument(self) -> _Rule:
+        start = self._peek().position
+        return replace((yield self._expression(0)), span=(start, self._peek().position))
+
+    def _emit(self, operation: str, token: Token, *operands: Operand, value: Any = None) -> Operand:
+        arguments, spans = tuple(o.step for o in operands), tuple(o.span for o in operands)
+        self._steps.append(Step(operation, arguments, value, token.position, spans))
+        return Operand(len(self._steps) - 1, operation)
 
     def _peek(self, ahead: int = 0) -> Token:
         return self._tokens[min(self._next + ahead, len(self._tokens) - 1)]
@@ -240,22 +285,3 @@ class _Parser:
 
     def _error(self, token: Token, message: str) -> HepulimError:
         return HepulimError(with_caret(self._text, token.position, message))
-
-
-def _ambiguity(operator: str, left: _Operand, right: _Operand) -> str:
-    """Why this operation, as written, does not mean one thing to everyone."""
-    inner = {left.operator, right.operator}
-    if operator in ("&", "|") and inner & _COMPARISONS and not (left.is_truth and right.is_truth):
-        return (
-            f"'{operator}' masks a number with a comparison. Write (a {operator} b) == c to test "
-            f"bits, or '{operator * 2}' to join conditions."
-        )
-    if operator in ("<<", ">>") and inner & (_ARITHMETIC | {"<<", ">>"}):
-        return "ROOT and C group a shift and the operator beside it differently. Add parentheses."
-    if operator in ("*", "/", "%") and left.operator == "%":
-        return f"ROOT reads a % b {operator} c as a % (b {operator} c). Add parentheses."
-    if operator == "^" and "^" in inner:
-        return "ROOT and Python group a^b^c differently. Add parentheses."
-    if operator == "^" and left.is_truth and right.is_truth:
-        return "'^' is a power. For an exclusive or, write (a) != (b)."
-    return ""

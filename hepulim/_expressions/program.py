@@ -1,5 +1,6 @@
 """Expressions linked to one tree: a single list of steps, in which shared work is done once."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
@@ -9,12 +10,14 @@ import numpy as np
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place, quoted, suggestion
 from hepulim._expressions.columns import Column
+from hepulim._expressions.cpp import evaluation as cpp
 from hepulim._expressions.functions import CONSTANTS
+from hepulim._expressions.grammars import GRAMMARS
 from hepulim._expressions.indexing import element
 from hepulim._expressions.operators import elementwise
 from hepulim._expressions.parser import MAX_DEPTH, parse
 from hepulim._expressions.reductions import REDUCTIONS
-from hepulim._expressions.syntax import Expression, Step
+from hepulim._expressions.syntax import RDATAFRAME, Expression, Step
 
 
 class Namespace(Protocol):
@@ -81,6 +84,9 @@ class Program:
         self.needs_other_files |= name in ("Entry$", "Entries$")
         if name in ("Entry$", "LocalEntry$"):
             return leaf("entry", scope.first_entry if name == "Entry$" else 0)
+        if name == "rdfentry_" and origin.syntax == RDATAFRAME:
+            self.needs_other_files = True
+            return self._intern(Step("size_t", (leaf("entry", scope.first_entry),)), origin)
         if name == "Entries$":
             return leaf("literal", scope.entries)
         if branch := self._tree.find(name):
@@ -96,6 +102,7 @@ class Program:
         if name.endswith("$"):
             raise HepulimError(f"{name} is not supported. Use an index, or Sum$, Min$ or Max$.")
         hint = suggestion(name, [*scope.defines, *self._tree.aliases, *self._tree.names()])
+        hint = GRAMMARS[RDATAFRAME].advice if name == "rdfentry_" else hint
         raise HepulimError(f"no branch {quoted(name)} in {self._tree.description}. {hint}")
 
     def _expand(self, name: str, body: Expression, scope: Scope, within: tuple[str, ...]) -> int:
@@ -112,7 +119,12 @@ class Program:
             primary, _ = self._steps[step.arguments[0]]
             if primary.operation == "index":
                 step = replace(step, arguments=(*step.arguments, primary.arguments[1]))
-        key = (step.operation, step.arguments, repr(step.value))
+        key = (
+            step.operation,
+            step.arguments,
+            repr(step.value),
+            origin.syntax if step.arguments else "",
+        )
         if key not in self._slots:
             self._slots[key] = len(self._steps)
             self._steps.append((step, origin))
@@ -130,7 +142,8 @@ class Program:
                 continue
             try:
                 with np.errstate(all="ignore"):
-                    results[slot] = _apply(step, [results[i] for i in step.arguments], start, stop)
+                    operands = [results[i] for i in step.arguments]
+                    results[slot] = _apply(step, origin, operands, start, stop)
             except HepulimError as error:
                 raise HepulimError(origin.complaint(step.position, str(error))) from None
             for used in set(step.arguments) - wanted:
@@ -139,13 +152,15 @@ class Program:
         return {slot: results[slot].per_entry(stop - start) for slot in wanted}
 
 
-def _apply(step: Step, operands: list[Column], start: int, stop: int) -> Column:
+def _apply(step: Step, origin: Expression, operands: list[Column], start: int, stop: int) -> Column:
     if step.operation == "literal":
         return Column(np.asarray(step.value))
     if step.operation == "entry":
         return Column(np.arange(start, stop) + int(step.value or 0))
+    if origin.syntax == RDATAFRAME:
+        return cpp.apply(step, operands, stop - start, functools.partial(origin.fault, step))
     if step.operation == "index":  # a constant index stays one
         return element(operands[0], operands[1], kept=int(step.value or 0))
     if step.operation in REDUCTIONS:
         return REDUCTIONS[step.operation](*(each.per_entry(stop - start) for each in operands))
-    return elementwise(step.operation, operands)
+    return elementwise(step, operands)

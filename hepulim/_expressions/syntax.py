@@ -1,11 +1,15 @@
 """A parsed expression: a flat list of steps, each using the results of earlier ones."""
 
+import re
 from dataclasses import dataclass, replace
+from typing import Any
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import Place
 
+TTREE, RDATAFRAME = "ttree", "rdataframe"
 _CONTEXT = 40
+_ONE_TERM = r"[\w.:`]*(?:[(\[].*[)\]])?"
 
 
 @dataclass(frozen=True)
@@ -14,8 +18,10 @@ class Step:
 
     operation: str
     arguments: tuple[int, ...] = ()
-    value: str | float | None = None
+    value: Any = None
     position: int = 0
+    spans: tuple[tuple[int, int], ...] = ()
+    """Where the operands of a call or an index stand in the text, for messages."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Expression:
     remarks: tuple[Caution, ...] = ()
     """Where ROOT would silently read it in another way."""
     place: Place = Place()
+    syntax: str = TTREE
 
     @property
     def names(self) -> set[str]:
@@ -55,6 +62,12 @@ class Expression:
 
     def complaint(self, position: int, message: str) -> str:
         return self.place.says(with_caret(self.text, position, message))
+
+    def fault(self, step: Step, message: str) -> str:
+        """A complaint in which {0}, {1} stand for the step's operands, as they were written."""
+        texts = [" ".join(self.text[start:stop].split()) for start, stop in step.spans]
+        operands = [t if re.fullmatch(_ONE_TERM, t) else f"({t})" for t in texts]
+        return self.complaint(step.position, message.format(*operands))
 
 
 def with_caret(text: str, position: int, message: str) -> str:

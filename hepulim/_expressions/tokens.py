@@ -1,8 +1,6 @@
 """The text of an expression, cut into tokens."""
 
-import math
 import re
-import struct
 from dataclasses import dataclass
 
 from hepulim._base.errors import HepulimError
@@ -13,13 +11,15 @@ _WORD = r"[^\W\d]\w*"
 _TOKEN = re.compile(
     rf"""(?P<number>0[xX][0-9a-fA-F]+[uUlL]*|0[bB][01]+[uUlL]*
             |(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:[fF]|[uUlL]*))
+      |(?P<type>(?:(?:unsigned|signed|long|short)\s+)+(?:int|long|short|char)\b)
       |(?P<name>@?{_WORD}(?:(?:::|@?\.|->){_WORD})*\$?)
-      |(?P<member>(?:\.{_WORD})+)
+      |(?P<member>(?:(?:\.|->){_WORD})+)
       |(?P<quoted>`[^`]+`)
       |(?P<string>"[^"]*"|'[^']*')
-      |(?P<symbol>\*\*|&&|\|\||<<|>>|<=|>=|==|!=|[-+*/%^&|!~<>?:()\[\],])""",
+      |(?P<symbol>\*\*|&&|\|\||<<|>>|<=|>=|==|!=|[-+*/%^&|!~<>?:()\[\]{{}},])""",
     re.VERBOSE,
 )
+_METHOD = re.compile(rf"(?:@?\.|->)({_WORD})$")
 _SPACE = re.compile(r"\s*")
 _RUNS_ON = re.compile(r"(?!and\b|or\b)\w[\w.]*")
 _SYMBOLS = {"and": "&&", "or": "||", "not": "not", "**": "^"}
@@ -38,8 +38,8 @@ _HINTS = {
 @dataclass(frozen=True)
 class Token:
     kind: str
-    """literal, name, quoted, member or end; for a symbol, the symbol itself."""
-    value: str | float
+    """number, string, character, name, quoted, member, method or end; or the symbol itself."""
+    value: str
     position: int
 
 
@@ -54,16 +54,28 @@ def tokenize(text: str) -> list[Token]:
         if kind == "number":
             if rest := _RUNS_ON.match(plain, match.end()):
                 raise _neither_number_nor_name(text, position, rest.end())
-            tokens.append(Token("literal", _number(word, text, position), position))
+            tokens.append(Token(kind, word, position))
         elif kind in ("string", "quoted"):
             inside = text[position + 1 : match.end() - 1]
-            tokens.append(Token("literal" if kind == "string" else kind, inside, position))
+            is_character = word[0] == "'" and len(inside) == 1 and inside.isascii()
+            tokens.append(Token("character" if is_character else kind, inside, position))
+        elif kind == "type":
+            tokens.append(Token("name", " ".join(word.split()), position))
         elif kind == "symbol" or word in _SYMBOLS:
             tokens.append(Token(_SYMBOLS.get(word, word), word, position))
         else:
-            tokens.append(Token(kind, word.replace("->", ".").replace("@", ""), position))
+            is_called = plain.startswith("(", _skip_space(plain, match.end()))
+            tokens += _named(kind, word, position, is_called)
         position = match.end()
     return [*tokens, Token("end", "", len(text))]
+
+
+def _named(kind: str, word: str, position: int, is_called: bool) -> list[Token]:
+    """The last part of a dotted name is a method if it is called."""
+    method = _METHOD.search(word) if is_called else None
+    owner = word[: method.start()] if method else word
+    tokens = [Token(kind, owner.replace("->", ".").replace("@", ""), position)] if owner else []
+    return tokens + ([Token("method", method[1], position + method.start())] if method else [])
 
 
 def _skip_space(text: str, position: int) -> int:
@@ -81,22 +93,3 @@ def _neither_number_nor_name(text: str, start: int, end: int) -> HepulimError:
             "A product needs '*', and a number has no unit.",
         )
     )
-
-
-def _number(word: str, text: str, position: int) -> float:
-    """Whole numbers stay exact, for bit masks and event numbers."""
-    digits = word.rstrip("uUlL")
-    try:
-        if digits[:2].lower() in ("0x", "0b"):
-            value = int(digits, 0)
-        elif digits.isdigit():
-            value = int(digits)
-        elif digits[-1] in "fF":
-            return float(struct.unpack("f", struct.pack("f", float(digits[:-1])))[0])
-        elif math.isfinite(result := float(digits)):
-            return result
-        else:
-            raise OverflowError
-        return value if value < 2**64 else float(value)
-    except (OverflowError, ValueError):
-        raise HepulimError(with_caret(text, position, "this number is too large")) from None

@@ -128,7 +128,7 @@ def test_rows_kept(tree, cut, rows):
         ("abs(z, 1)", "one argument"),
         ("Abs(z)", "Did you mean 'abs'"),
         ('__import__("os")', "unknown function"),
-        ("z.cumsum()", "Methods cannot be called"),
+        ("z.cumsum()", "unknown method"),
         ("2^z^2", "ambiguous"),
         ("u % 4 * 2", "ambiguous"),
         ("1 << u + 1", "ambiguous"),

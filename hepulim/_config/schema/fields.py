@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     Tag,
+    ValidationInfo,
     WithJsonSchema,
 )
 from pydantic_core import core_schema
@@ -100,8 +101,8 @@ def _name(value: object) -> str:
     return str(value)
 
 
-def _expression(value: object) -> str:
-    return parse(_text(value)).text
+def _expression(value: object, info: ValidationInfo) -> str:
+    return parse(_text(value), (info.context or {}).get("syntax", "ttree")).text
 
 
 def _reference(value: object) -> str:
@@ -143,10 +144,10 @@ def _stretch(value: object) -> Stated:
     return size
 
 
-def _candidates(value: object) -> str | dict[str, str]:
+def _candidates(value: object, info: ValidationInfo) -> str | dict[str, str]:
     if isinstance(value, dict) and len(value) == 1:
         ((rule, expression),) = value.items()
-        return {one_of(["lowest", "highest"])(rule): _expression(expression)}
+        return {one_of(["lowest", "highest"])(rule): _expression(expression, info)}
     if str(value).lower() not in ("all", "first"):
         raise HepulimError("expected all, first, {lowest: EXPRESSION} or {highest: EXPRESSION}")
     return str(value).lower()

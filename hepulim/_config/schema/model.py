@@ -125,6 +125,8 @@ class Config(Channel):
     systematics: Annotated[
         Literal["bayesian", "cousins_highland"], f.choice("bayesian", "cousins_highland")
     ] = "bayesian"
+    syntax: Annotated[Literal["ttree", "rdataframe"], f.choice("ttree", "rdataframe")] | None = None
+    """Whether expressions mean what they do in TTree::Draw (the default) or in RDataFrame."""
     rate: Rate | None = None
     output: Annotated[Output, f.OrJust("directory")] | None = None
     channels: Annotated[dict[f.Name, Channel], Field(min_length=1)] | None = None

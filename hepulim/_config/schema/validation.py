@@ -1,6 +1,7 @@
 """A document against the config model, with every problem found in one go."""
 
 import copy
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,10 +32,15 @@ def validate(document: Document) -> Validated:
     if not isinstance(data, dict) or not data:
         message = "expected keys such as data and regions. 'hepulim init' writes an example."
         refuse_all([*problems, document.place(()).says(message)])
+    context = {
+        "syntax": "rdataframe"
+        if re.sub("[^a-z]", "", str(data.get("syntax")).lower()) == "rdataframe"
+        else "ttree"
+    }
     removed: list[Key] = []
     for _ in range(_MOST_ROUNDS):
         try:
-            return Validated(Config.model_validate(data), problems, damaged)
+            return Validated(Config.model_validate(data, context=context), problems, damaged)
         except ValidationError as failure:
             errors = failure.errors(include_url=False)
         for error in errors:

@@ -92,5 +92,5 @@ def _is_string(layout: Any) -> bool:
 
 
 def _widened(values: Array) -> Array:
-    """NumPy would compare a float32 in single precision; ROOT compares it in double."""
-    return values.astype(np.float64, copy=False) if values.dtype.kind == "f" else values
+    """To a type that C++ has. A float stays one, as RDataFrame computes in single precision."""
+    return values.astype(np.float32) if values.dtype == np.float16 else values

@@ -31,6 +31,11 @@ _INCIDENTS: dict[Code, str] = {
         "Entries dropped, as in ROOT, for lacking an element that only the other side of '||' or "
         "'?:' needs: {}. To keep them, write Alt$(x[i], default)."
     ),
+    "unsigned_wrap": (
+        "Entries in which the selection rests on an unsigned or narrow integer that wraps around, "
+        "as n - 3 does for an unsigned n of 2: {}. RDataFrame counts them alike. If that is not "
+        "meant, cast first, as in int(n) - 3."
+    ),
     "recounted_event": (
         "Events counted more than once under candidates: all: {}. The method takes counts to be "
         "Poisson; consider choosing one candidate."
