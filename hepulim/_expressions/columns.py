@@ -112,8 +112,8 @@ def _require_same_lengths(first: Column, second: Column) -> None:
         ours is theirs or np.array_equal(ours, theirs) for ours, theirs in pairs
     ):
         raise HepulimError(
-            "this mixes collections of different lengths, which ROOT would silently cut to the "
-            "shorter. Reduce one of them with Sum$, Min$, Max$ or an index such as [0]."
+            "this mixes collections of different lengths, which TTree::Draw would silently cut to "
+            "the shorter. Reduce one of them to a sum, an extreme, or an element such as [0]."
         )
 
 

@@ -10,10 +10,12 @@ from hepulim._expressions.cpp.conversions import TYPES
 from hepulim._expressions.functions import CASTS, FUNCTIONS, SPECIAL_ARITIES
 from hepulim._expressions.literals import cpp_number, ttree_number
 from hepulim._expressions.syntax import RDATAFRAME, TTREE
+from hepulim._expressions.vectors.classes import CONSTRUCTORS, METHODS, UTILITIES
 
 COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
 _ARITHMETIC = frozenset("+-*/%")
-_NAMESPACE = re.compile(r"^(?:std::|(?:ROOT::)?(?:VecOps::)?)")
+_COUNTS = ("no", "one", "two", "three", "four", "five")
+_NAMESPACE = re.compile(r"^(?:std::|(?:ROOT::)?(?:VecOps::|(?:Math::)?(?:VectorUtil::)?))")
 
 Arities = Mapping[str, tuple[int, ...]]
 
@@ -44,6 +46,14 @@ class Grammar:
 
     def callables(self, kind: str) -> Arities:
         return self.methods if kind == "method" else self.functions
+
+    def miscounted(self, kind: str, name: str, given: int) -> str:
+        """The refusal of a call with the wrong number of arguments."""
+        arities = self.callables(kind)[name]
+        counts = " or ".join(_COUNTS[arity] for arity in arities)
+        noun = "argument" if arities == (1,) else "arguments"
+        hints = [g.advice for g in GRAMMARS.values() if given in g.callables(kind).get(name, ())]
+        return ". ".join([f"{name} takes {counts} {noun}, not {given}", *hints])
 
     def unknown(self, kind: str, name: str) -> str:
         """The refusal of a function or method that this syntax lacks."""
@@ -102,7 +112,11 @@ def _cpp_ambiguity(operator: str, left: Operand, right: Operand) -> str:
     return ""
 
 
-_COMMON = {name: (function.arity,) for name, function in FUNCTIONS.items()}
+_COMMON = (
+    {name: (function.arity,) for name, function in FUNCTIONS.items()}
+    | {name: (len(class_.coordinates),) for name, class_ in CONSTRUCTORS.items()}
+    | dict.fromkeys(UTILITIES, (2,))
+)
 
 GRAMMARS = {
     TTREE: Grammar(
@@ -112,7 +126,7 @@ GRAMMARS = {
             *("sign", "^", "cast"),
         ),
         functions=_COMMON | {name: (arity,) for name, arity in SPECIAL_ARITIES.items()},
-        methods={"size": (0,)},
+        methods=METHODS | {"size": (0,)},
         casts=CASTS,
         number=ttree_number,
         ambiguity=_ttree_ambiguity,
@@ -134,11 +148,12 @@ GRAMMARS = {
                 "Concatenate": (2,),
                 "Take DeltaPhi": (2, 3),
                 "Where": (3,),
-                "InvariantMass": (4,),
-                "DeltaR DeltaR2": (4, 5),
+                "InvariantMass": (2, 4),
+                "DeltaR": (2, 4, 5),
+                "DeltaR2": (4, 5),
             }
         ),
-        methods=_arities({"size empty front back": (0,), "at": (1, 2)}),
+        methods=METHODS | _arities({"size empty front back": (0,), "at": (1, 2)}),
         casts={name: name for name in TYPES},
         number=cpp_number,
         ambiguity=_cpp_ambiguity,

@@ -174,7 +174,11 @@ _OPERATORS: dict[str, Callable[..., Column]] = {
 
 def elementwise(step: Step, operands: Sequence[Column]) -> Column:
     flags = [each.entry_flags for each in operands if each.entry_flags is not None]
-    result = _OPERATORS[step.operation](*aligned(operands))
+    columns = aligned(operands)
+    if step.operation == "formula":
+        result = derived(step.value(*(each.numbers for each in columns)), columns)
+    else:
+        result = _OPERATORS[step.operation](*columns)
     if step.operation == "&&":  # a guard that fails drops the entry in any case
         for guard in (each for each in operands if not each.lengths):
             flags = [each * guard.holds for each in flags]

@@ -17,11 +17,11 @@ from hepulim._expressions.grammars import COMPARISONS, GRAMMARS, Grammar, Operan
 from hepulim._expressions.syntax import RDATAFRAME, TTREE, Expression, Step, with_caret
 from hepulim._expressions.tidying import tidied
 from hepulim._expressions.tokens import Token, tokenize
+from hepulim._expressions.vectors.classes import METHODS
 
 MAX_DEPTH = 100
 MAX_LENGTH = 100_000
 
-_COUNTS = ("no", "one", "two", "three", "four", "five")
 
 _Index = tuple[Token, Operand | None]
 """A bracket and what it holds. An empty one keeps its dimension whole."""
@@ -247,10 +247,9 @@ class _Parser:
         self._expect("(")
         arguments = yield from self._arguments(")")
         if len(arguments) not in arities:
-            counts = " or ".join(_COUNTS[arity] for arity in arities)
-            noun = "argument" if arities == (1,) else "arguments"
-            raise self._error(token, f"{name} takes {counts} {noun}, not {len(arguments)}")
-        return self._emit(name, token, *owner, *arguments)
+            raise self._error(token, self._grammar.miscounted(token.kind, name, len(arguments)))
+        operation = f".{name}" if owner and name in METHODS else name
+        return self._emit(operation, token, *owner, *arguments)
 
     def _arguments(self, closing: str) -> Generator[_Rule, Operand, list[Operand]]:
         arguments = [] if self._peek().kind == closing else [(yield self._argument())]

@@ -1,7 +1,7 @@
 """Expressions linked to one tree: a single list of steps, in which shared work is done once."""
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -18,6 +18,17 @@ from hepulim._expressions.operators import elementwise
 from hepulim._expressions.parser import MAX_DEPTH, parse
 from hepulim._expressions.reductions import REDUCTIONS
 from hepulim._expressions.syntax import RDATAFRAME, Expression, Step
+from hepulim._expressions.vectors.classes import UTILITIES
+from hepulim._expressions.vectors.linking import (
+    NOT_A_NUMBER,
+    Rewriter,
+    Value,
+    Vector,
+    concerns_vectors,
+    stored_vector,
+)
+
+_UNLINKED = -1
 
 
 class Namespace(Protocol):
@@ -39,7 +50,7 @@ class Scope:
     defines: Mapping[str, Expression]
     first_entry: int = 0
     entries: int = 0
-    linked: dict[str, int] = field(default_factory=dict)
+    linked: dict[str, Value] = field(default_factory=dict)
     remarks: list[Caution] = field(default_factory=list)
     """Those of the tree's aliases that were linked."""
 
@@ -49,6 +60,8 @@ class Program:
         self._tree = tree
         self._steps: list[tuple[Step, Expression]] = []
         self._slots: dict[tuple[object, ...], int] = {}
+        self._found: dict[str, Value | None] = {}
+        self._results: set[int] = set()
         self.problems: list[str] = []
         """One for each name that could not be linked."""
         self.needs_other_files = False
@@ -56,24 +69,44 @@ class Program:
 
     @property
     def branches(self) -> list[str]:
-        return [str(step.value) for step, _ in self._steps if step.operation == "branch"]
+        steps = (self._steps[slot][0] for slot in self._needed(self._results))
+        return [str(step.value) for step in steps if step.operation == "branch"]
 
-    def add(self, expression: Expression, scope: Scope, within: tuple[str, ...] = ()) -> int:
+    def add(self, expression: Expression, scope: Scope) -> int:
         """Link an expression, and return the slot of its result."""
-        slots: list[int] = []
-        for step in expression.steps:
-            if step.operation == "name":
-                try:
-                    slots.append(self._name(step, expression, scope, within))
-                except HepulimError as error:
-                    self.problems.append(expression.complaint(step.position, str(error)))
-                    slots.append(-1)
-            else:
-                linked = replace(step, arguments=tuple(slots[i] for i in step.arguments))
-                slots.append(self._intern(linked, expression))
-        return slots[-1]
+        result = self._link(expression, scope, ())
+        if isinstance(result, Vector):
+            self.problems.append(expression.complaint(0, NOT_A_NUMBER))
+            return _UNLINKED
+        self._results.add(result)
+        return result
 
-    def _name(self, step: Step, origin: Expression, scope: Scope, within: tuple[str, ...]) -> int:
+    def _link(self, expression: Expression, scope: Scope, within: tuple[str, ...]) -> Value:
+        values: list[Value] = []
+        for step in expression.steps:
+            try:
+                if step.operation == "name":
+                    values.append(self._name(step, expression, scope, within))
+                else:
+                    values.append(
+                        self._operation(step, expression, [values[i] for i in step.arguments])
+                    )
+            except HepulimError as error:
+                self.problems.append(expression.complaint(step.position, str(error)))
+                values.append(_UNLINKED)
+        return values[-1]
+
+    def _operation(self, step: Step, origin: Expression, operands: list[Value]) -> Value:
+        if _UNLINKED in operands:
+            return _UNLINKED
+        if concerns_vectors(step, operands):
+            return Rewriter(step, lambda each: self._intern(each, origin)).rewritten(operands)
+        if step.operation in UTILITIES and len(operands) == 2:
+            _require_angles(step, origin)
+        slots = tuple(each for each in operands if isinstance(each, int))
+        return self._intern(replace(step, arguments=slots), origin)
+
+    def _name(self, step: Step, origin: Expression, scope: Scope, within: tuple[str, ...]) -> Value:
         name = str(step.value)
 
         def leaf(operation: str, value: str | float) -> int:
@@ -89,8 +122,10 @@ class Program:
             return self._intern(Step("size_t", (leaf("entry", scope.first_entry),)), origin)
         if name == "Entries$":
             return leaf("literal", scope.entries)
-        if branch := self._tree.find(name):
-            return leaf("branch", branch)
+        if name not in self._found:
+            self._found[name] = self._stored(name, functools.partial(leaf, "branch"))
+        if (stored := self._found[name]) is not None:
+            return stored
         if text := self._tree.aliases.get(name):
             alias = replace(parse(text), place=Place(self._tree.description, key=f"alias {name}"))
             scope.remarks.extend(remark.within(f"In the alias {name}") for remark in alias.remarks)
@@ -105,38 +140,58 @@ class Program:
         hint = GRAMMARS[RDATAFRAME].advice if name == "rdfentry_" else hint
         raise HepulimError(f"no branch {quoted(name)} in {self._tree.description}. {hint}")
 
-    def _expand(self, name: str, body: Expression, scope: Scope, within: tuple[str, ...]) -> int:
+    def _stored(self, name: str, read: Callable[[str], int]) -> Value | None:
+        refusal = None
+        try:
+            if branch := self._tree.find(name):
+                return read(branch)
+        except HepulimError as error:  # as for any object, which may yet be a vector
+            refusal = error
+        if vector := stored_vector(name, self._tree.find):
+            class_, branches = vector
+            return Vector(class_, tuple(map(read, branches)))
+        if refusal:
+            raise refusal
+        return None
+
+    def _expand(self, name: str, body: Expression, scope: Scope, within: tuple[str, ...]) -> Value:
         if name in within:
             raise HepulimError(f"{name} is defined in terms of itself")
         if len(within) >= MAX_DEPTH:
             raise HepulimError(f"definitions are nested beyond the limit of {MAX_DEPTH} levels")
         if name not in scope.linked:
-            scope.linked[name] = self.add(body, scope, (*within, name))
+            scope.linked[name] = self._link(body, scope, (*within, name))
         return scope.linked[name]
 
     def _intern(self, step: Step, origin: Expression) -> int:
-        if step.operation == "Alt$" and step.arguments[0] >= 0:
+        if step.operation == "Alt$":
             primary, _ = self._steps[step.arguments[0]]
             if primary.operation == "index":
                 step = replace(step, arguments=(*step.arguments, primary.arguments[1]))
-        key = (
-            step.operation,
-            step.arguments,
-            repr(step.value),
-            origin.syntax if step.arguments else "",
-        )
+        syntax = origin.syntax if step.arguments else None
+        key = (step.operation, step.arguments, repr(step.value), syntax)
         if key not in self._slots:
             self._slots[key] = len(self._steps)
             self._steps.append((step, origin))
         return self._slots[key]
 
+    def _needed(self, wanted: set[int]) -> list[int]:
+        """In order. A vector's other coordinates are neither read nor computed."""
+        needed = set(wanted)
+        for slot in reversed(range(len(self._steps))):
+            if slot in needed:
+                needed.update(self._steps[slot][0].arguments)
+        return sorted(needed - {_UNLINKED})
+
     def run(
         self, branches: Mapping[str, Column], start: int, stop: int, wanted: set[int]
     ) -> dict[int, Column]:
         """The wanted slots on these entries. Other results are freed after their last use."""
-        last_use = {i: slot for slot, (step, _) in enumerate(self._steps) for i in step.arguments}
+        needed = self._needed(wanted)
+        last_use = {i: slot for slot in needed for i in self._steps[slot][0].arguments}
         results: dict[int, Column] = {}
-        for slot, (step, origin) in enumerate(self._steps):
+        for slot in needed:
+            step, origin = self._steps[slot]
             if step.operation == "branch":
                 results[slot] = branches[str(step.value)]
                 continue
@@ -150,6 +205,14 @@ class Program:
                 if last_use[used] == slot:
                     del results[used]
         return {slot: results[slot].per_entry(stop - start) for slot in wanted}
+
+
+def _require_angles(step: Step, origin: Expression) -> None:
+    """Of the functions of two vectors, only RDataFrame's DeltaPhi takes two numbers instead."""
+    if origin.syntax != RDATAFRAME:
+        raise HepulimError(f"{step.operation} takes two vectors. {GRAMMARS[RDATAFRAME].advice}")
+    if step.operation != "DeltaPhi":
+        raise HepulimError(f"{step.operation} takes two vectors, or four other arguments")
 
 
 def _apply(step: Step, origin: Expression, operands: list[Column], start: int, stop: int) -> Column:

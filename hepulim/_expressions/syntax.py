@@ -14,7 +14,7 @@ _ONE_TERM = r"[\w.:`]*(?:[(\[].*[)\]])?"
 
 @dataclass(frozen=True)
 class Step:
-    """`operation` is an operator, a function, or `literal` or `name` with a `value`."""
+    """`operation` is an operator, a function, a `.method`, or `literal` or `name` with a value."""
 
     operation: str
     arguments: tuple[int, ...] = ()
@@ -46,6 +46,21 @@ class Expression:
             else:
                 parts.append(self._subtree(root))
         return parts
+
+    def with_name_for(self, part: "Expression", name: str) -> "Expression":
+        """The same, with the name wherever it spells out that part."""
+        numbers: dict[object, int] = {}
+
+        def numbered(expression: Expression) -> list[int]:
+            own: list[int] = []
+            for step in expression.steps:
+                key = step.operation, tuple(own[i] for i in step.arguments), repr(step.value)
+                own.append(numbers.setdefault(key, len(numbers)))
+            return own
+
+        wanted, pairs = numbered(part)[-1], zip(self.steps, numbered(self), strict=True)
+        steps = tuple(Step("name", value=name) if n == wanted else step for step, n in pairs)
+        return replace(self, steps=steps)._subtree(len(steps) - 1)
 
     def _subtree(self, root: int) -> "Expression":
         used, pending = {root}, [root]

@@ -139,7 +139,16 @@ def test_refusals(tree, cut, message):
 
 
 @pytest.mark.parametrize(
-    "cut", ["Sum(pt) > 0", "ROOT::VecOps::Any(pt)", "pt.at(0)", "pt[pt > 1].size()", "rdfentry_"]
+    "cut",
+    [
+        "Sum(pt) > 0",
+        "ROOT::VecOps::Any(pt)",
+        "pt.at(0)",
+        "pt[pt > 1].size()",
+        "DeltaPhi(f, f)",
+        "DeltaR(f, f, f, f)",
+        "rdfentry_",
+    ],
 )
 def test_the_default_syntax_suggests_the_key(tree, cut):
     with pytest.raises(HepulimError, match="syntax: rdataframe"):
@@ -240,7 +249,7 @@ def test_any_operands_give_a_result_or_our_own_error(text):
 
 
 def test_the_manual_names_every_function_and_method():
-    words = set(re.findall(r"[\w$]+", (PROJECT / "docs/expressions.md").read_text("utf-8")))
+    words = set(re.findall(r"[\w$]+", (PROJECT / "docs/expressions.md").read_text("utf-8").lower()))
     for grammar in GRAMMARS.values():
         names = {*grammar.functions, *grammar.methods} - grammar.casts.keys()
-        assert {name.rpartition("::")[2] for name in names} - words == set()
+        assert {name.rpartition("::")[2].lower() for name in names} - words == set()

@@ -1,6 +1,6 @@
 """Cuts that remove part of a region, and so make its scale wrong."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +13,8 @@ from hepulim._expressions.columns import Column
 from hepulim._expressions.program import Program, Scope
 from hepulim._expressions.syntax import Expression
 
+_VARIABLE = "`variable`"
+"""No define or branch can be named so."""
 _PROBES = (np.arange(200) + 0.5) / 200
 
 
@@ -40,20 +42,31 @@ def clipping_warnings(sample: Sample) -> list[Caution]:
             f"The cut rejects part of the regions in {axis.name}, so their sizes no "
             "longer give the right alpha and beta. Move the windows inside the cut, or loosen it.",
         )
-        for axis in sample.regions.axes
-        if axis.sidebands and any(_clips(condition, axis, selection) for condition in conditions)
+        for axis, variable in zip(sample.regions.axes, selection.variables, strict=True)
+        if axis.sidebands and _any_clips(conditions, axis, variable, selection)
     ]
 
 
-def _clips(condition: Expression, axis: Axis, selection: Selection) -> bool:
-    name = axis.name.strip("`")
-    program = Program(_OneVariable(name))
-    slot = program.add(condition, Scope({k: v for k, v in selection.defines.items() if k != name}))
+def _any_clips(
+    conditions: Iterable[Expression], axis: Axis, variable: Expression, selection: Selection
+) -> bool:
+    """The variable may be a name, or be spelled out, as B.M() is."""
+    defines = {k: v.with_name_for(variable, _VARIABLE) for k, v in selection.defines.items()}
+    return any(
+        _clips(each.with_name_for(variable, _VARIABLE), axis, defines) for each in conditions
+    )
+
+
+def _clips(condition: Expression, axis: Axis, defines: Mapping[str, Expression]) -> bool:
+    program = Program(_OneVariable(_VARIABLE))
+    slot = program.add(condition, Scope(defines))
     if program.problems or program.needs_other_files or not program.branches:
         return False
     windows = (axis.signal, *axis.sidebands, *axis.corners)
     values = np.concatenate([low + (high - low) * _PROBES for low, high in windows])
     try:
-        return not program.run({name: Column(values)}, 0, len(values), {slot})[slot].holds.all()
+        return not program.run({_VARIABLE: Column(values)}, 0, len(values), {slot})[
+            slot
+        ].holds.all()
     except HepulimError:  # it takes the variable for a collection
         return False

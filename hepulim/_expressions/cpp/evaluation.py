@@ -59,6 +59,8 @@ def _result(step: Step, troubles: Troubles, operands: list[Column], entries: int
     lengths = next((each.lengths for each in operands if each.lengths), ())
     if operation in COMPARISONS and any(each.is_text for each in operands):
         values = elementwise(step, operands).values
+    elif operation == "formula":
+        values = np.asarray(step.value(*(each.numbers for each in operands)))
     else:
         arrays = [each.numbers for each in operands]
         if lengths and operation == "abs":  # RVec's has no overload for integers
