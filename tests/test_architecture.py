@@ -49,9 +49,10 @@ def test_the_commands_and_their_options():
     assert found == {
         "run": "config -o --output --unblind -j --jobs --scheduler -q --quiet",
         "check": "config",
-        "limit": "--observed --sideband --alpha --corner --beta --background-shape --cl "
-        "--method --json",
-        "table": "counts --alpha --beta --background-shape --cl --method -o --output --json",
+        "limit": "--observed --sideband --alpha --corner --beta --background-shape --background "
+        "--background-error --distribution --factor --cl --method --json",
+        "table": "counts --alpha --beta --background-shape --distribution --factor --cl "
+        "--method -o --output --json",
         "coverage": "--alpha --beta --background --corner --signal --cl --method --plot --json",
         "init": "directory",
         "inspect": "files",

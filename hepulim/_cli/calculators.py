@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     "--sideband",
     "sidebands",
     type=options.COUNT,
-    required=True,
     multiple=True,
     help="Events in the sidebands. With abcd, once for each axis.",
 )
@@ -29,6 +28,12 @@ if TYPE_CHECKING:
 @click.option("--corner", type=options.COUNT, help="Events in the corner bands, in 2D.")
 @options.beta
 @options.shape
+@click.option(
+    "--background", type=options.MEASURED, help="Expected events, alone or beside the sidebands."
+)
+@click.option("--background-error", type=options.UNCERTAINTY, help="Absolute, or relative with %.")
+@options.distribution
+@options.factors
 @options.levels
 @options.methods
 @options.as_json
@@ -40,14 +45,14 @@ def limit(
     **counts: Any,
 ) -> None:
     """The limit for one set of counts."""
-    from hepulim._config.counts_table import channel_of
+    from hepulim._config.counts import channel_of
     from hepulim._report.as_json import channel_data, dumps
     from hepulim._report.display.terminal import summary
     from hepulim._results import all_cautions
 
     if counts["shape"] != "linear" and len(sidebands) == 2:
         counts["sideband_x"], counts["sideband_y"] = sidebands
-    else:  # as with any option, the last one counts
+    elif sidebands:  # as with any option, the last one counts
         counts["sideband"] = sidebands[-1]
     findings = _findings([channel_of(counts)], levels, methods)
     (channel,) = findings.channels.values()
@@ -60,6 +65,8 @@ def limit(
 @click.option("--alpha", type=options.RATIO, help=options.ALPHA_HELP)
 @options.beta
 @options.shape
+@options.distribution
+@options.factors
 @options.levels
 @options.methods
 @click.option(
@@ -72,18 +79,17 @@ def limit(
 @options.as_json
 def table(
     counts: Path,
-    alpha: float | None,
-    beta: float | None,
-    shape: str,
     levels: tuple[float, ...],
     methods: tuple[str, ...],
     output: Path | None,
     as_json: bool,
+    **defaults: Any,
 ) -> None:
     """A table of limits from a CSV file of counts.
 
     COUNTS has the columns observed and sideband, and optionally corner, alpha, beta, cl and name.
-    With abcd, sideband_x and sideband_y stand for sideband.
+    With abcd, sideband_x and sideband_y stand for sideband. A table without sidebands has
+    background and background_error. The columns efficiency, luminosity and factor give a rate.
     """
     from hepulim._config.counts_table import read_counts
     from hepulim._report.as_json import channel_data, dumps
@@ -92,7 +98,7 @@ def table(
     from hepulim._results import all_cautions
 
     options.require_suffix("-o", output, ".tex", ".csv", ".md")
-    rows, warnings = read_counts(counts, alpha, beta, shape)
+    rows, warnings = read_counts(counts, defaults)
     if output and output.exists() and output.samefile(counts):
         raise HepulimError(f"-o: {output} is the input. Choose another name.")
     findings = _findings(
@@ -120,6 +126,14 @@ def _findings(
     chosen = with_lambda(methods or DEFAULT_METHODS)
     names = ["channel"] if any(channel.label for channel in channels) else []
     columns = (*names, "observed", "sideband", "corner", "alpha", "beta", *chosen)
+    if any(channel.backgrounds for channel in channels):
+        columns += ("background",)
+    if any(channel.factors for channel in channels):
+        columns += (
+            "efficiency",
+            "rate",
+            *(f"{n}_rate" for n in chosen if n not in DEFAULT_METHODS),
+        )
     own = [(c.level,) if c.level else levels or (0.9,) for c in channels]
     every = tuple(dict.fromkeys(cl for each in own for cl in each))
     analysis = Analysis(tuple(channels), every, chosen, output=Output(columns=columns))

@@ -1,5 +1,6 @@
 """Options that read numbers as a config does."""
 
+import importlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -76,4 +77,32 @@ shape = click.option(
     type=_Checked("shape", _shape),
     default="linear",
     help="linear (the default), or abcd for two independent variables, which needs no alpha.",
+)
+
+
+def _late(module: str, name: str) -> Callable[[Any], Any]:
+    """A reader whose module takes too long to import for --help."""
+    return lambda value: getattr(importlib.import_module(f"hepulim._config.{module}"), name)(value)
+
+
+def _distribution(value: object) -> str:
+    from hepulim._stats.backgrounds.kinds import DISTRIBUTIONS
+
+    return one_of(DISTRIBUTIONS, "distribution")(value)
+
+
+MEASURED = _Checked("value", _late("counts", "measured"))
+UNCERTAINTY = _Checked("size", _late("uncertainties", "stated"))
+distribution = click.option(
+    "--distribution",
+    type=_Checked("name", _distribution),
+    help="Of a background with an error: gamma (the default), gaussian or lognormal.",
+)
+factors = click.option(
+    "--factor",
+    "factors",
+    type=MEASURED,
+    multiple=True,
+    callback=lambda ctx, param, each: {f"factor {n}": own for n, own in enumerate(each, 1)},
+    help="For a limit on a rate, such as 963.2e6 or '(6.1 ± 0.5)%'; may be repeated.",
 )

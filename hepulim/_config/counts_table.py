@@ -1,4 +1,4 @@
-"""Counts from the command line or from a CSV file, as channels."""
+"""A CSV file of counts, as channels."""
 
 import math
 import re
@@ -9,11 +9,13 @@ from typing import Any
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place, nearest, quoted, refuse_all, suggestion
-from hepulim._config.analysis import Channel, Counts
+from hepulim._config.analysis import Channel
+from hepulim._config.checks.spelling import shares_above_one
+from hepulim._config.counts import channel_of, has_sidebands, measured
 from hepulim._config.reading.csv_reader import Sheet, read_sheet
-from hepulim._stats.backgrounds.controls import Design
-from hepulim._stats.backgrounds.kinds import kind_of
+from hepulim._config.uncertainties import stated
 from hepulim._text import labels, numbers
+from hepulim._text.measurements import PLUS_MINUS, measurement
 
 MAX_ROWS = 10_000
 
@@ -27,6 +29,8 @@ _READERS: dict[str, Callable[[object], Any]] = {
     "alpha": numbers.ratio,
     "beta": numbers.ratio,
     "cl": numbers.confidence_level,
+    "background": measured,
+    "background_error": stated,
 }
 _SPELLINGS = {
     "name": "name channel mode decay decaymode",
@@ -38,7 +42,10 @@ _SPELLINGS = {
     "alpha": "alpha α",
     "beta": "beta β",
     "cl": "cl confidencelevel",
+    "background": "background b bg bkg expectedbackground",
+    "background_error": "backgrounderror backgrounduncertainty bgerror bkgerror bkgerr σb",
 }
+_FACTOR = re.compile(r"efficiency|eff|ε|epsilon|acceptance|luminosity|lumi|factor.*")
 _DECORATION = re.compile(
     r"\\(mathrm|text|rm)|(events|counts?)\W*$"
     r"|[(\[] *(sr */ *[sc]b|signal */ *(sideband|corner)s?|data) *[)\]]"
@@ -47,64 +54,38 @@ _DECORATION = re.compile(
 _HEADINGS = {word: column for column, words in _SPELLINGS.items() for word in words.split()}
 
 
-def channel_of(values: Mapping[str, Any], place: Place = Place()) -> Channel:
-    """From checked values, with None for those not given."""
-
-    def refuse(message: str) -> HepulimError:
-        return HepulimError(place.says(message))
-
-    split = [values.get("sideband_x"), values.get("sideband_y")]
-    sidebands = split if split != [None, None] else [values.get("sideband")]
-    if split != [None, None] and values.get("sideband") not in (None, sum(filter(None, split))):
-        raise refuse("sideband is not the sum of sideband_x and sideband_y")
-    for key, counts in {"observed": [values.get("observed")], "sideband": sidebands}.items():
-        if None in counts:
-            raise refuse(f"the {key} count is missing")
-    corner, alpha, beta = (values.get(key) for key in ("corner", "alpha", "beta"))
-    shape = values.get("shape", "linear")
-    if shape == "linear":
-        if alpha is None:
-            raise refuse("alpha is missing. Give --alpha, or a column of that name.")
-        if corner and beta is None:
-            raise refuse("a corner count needs beta (--beta), the corners' scale")
-        if beta is not None and corner is None:
-            raise refuse("beta needs a corner count (--corner), even if it is 0")
-        corner = None if beta is None else corner
-    design = Design(
-        (alpha,) if alpha else (), beta, corner is not None, len(sidebands) == 2, shape=shape
-    )
-    for lack in kind_of(design).lacks(design):
-        hint = "--sideband twice, or the columns sideband_x and sideband_y,"
-        raise refuse(lack.message.replace("counts with sideband: [x, y]", hint))
-    counted = Counts(values["observed"], tuple(n or 0 for n in sidebands), corner)
-    name = values.get("name") or ""
-    return Channel(name, name, counted, design, level=values.get("cl"), place=place)
-
-
-def read_counts(
-    path: Path, alpha: float | None, beta: float | None, shape: str
-) -> tuple[list[Channel], list[Caution]]:
+def read_counts(path: Path, defaults: Mapping[str, Any]) -> tuple[list[Channel], list[Caution]]:
     """One channel per row. A row's own alpha and beta come before the defaults."""
     if not (sheet := read_sheet(path, _is_header)):
-        raise HepulimError(f"{path}: found no header row with the columns observed and sideband")
+        raise HepulimError(
+            f"{path}: found no header row with the columns observed, and sideband or background"
+        )
     columns, body = _columns(*sheet.header), sheet.rows
-    if beta is not None and "corner" not in columns:
+    if defaults["beta"] is not None and "corner" not in columns:
         raise HepulimError(f"{path}: --beta needs a column of corner counts")
     if not 0 < len(body) <= MAX_ROWS:
         raise HepulimError(f"{path}: expected 1 to {MAX_ROWS:,} rows of counts, not {len(body):,}")
+    if {"sideband", "sideband_x"} & {*columns}:
+        columns = _beside_sidebands(columns, sheet)
     channels, problems = [], []
     for place, cells in body:
         try:
             values = _values(cells, columns, sheet.delimiter, place)
-            values.setdefault("alpha", alpha)
-            if "corner" in values:
-                values.setdefault("beta", beta)
-            channels.append(channel_of(values | {"shape": shape}, place))
+            values["factors"] = defaults["factors"] | values["factors"]
+            ignored = {"beta"} if "corner" not in values else set()
+            if not has_sidebands(values) and "background" in values:
+                ignored |= {"alpha"}
+            elif "background" in values:
+                del values["background"]
+                values.pop("background_error", None)
+            channels.append(
+                channel_of({k: v for k, v in defaults.items() if k not in ignored} | values, place)
+            )
         except HepulimError as error:
             problems.append(str(error))
     refuse_all(problems)
     *above, last = channels
-    *alphas, total = (sum(channel.design.alphas) for channel in channels if channel.design)
+    *alphas, total = (sum(c.design.alphas) if c.design else 0 for c in channels)
     if (
         len(above) > 1
         and total
@@ -112,12 +93,19 @@ def read_counts(
         and re.match("total|sum", last.name.lower())
     ):
         raise HepulimError(last.place.says("this row sums alpha too. Remove it, or correct it."))
-    return channels, [*sheet.warnings, *_unused(sheet, columns)]
+    return channels, [
+        *sheet.warnings,
+        *_unused(sheet, columns),
+        *_doubled(sheet, columns, channels),
+        *shares_above_one(channels),
+    ]
 
 
 def _heading(cell: str) -> str | None:
     word = re.sub(r"[\W_]", "", _DECORATION.sub("", cell.lower()))
     column = _HEADINGS.get(word) or _HEADINGS.get(word.removeprefix("n"))
+    if _FACTOR.fullmatch(word):
+        return f"factor {word}" + " %" * ("%" in cell)
     return None if "%" in cell and column != "cl" else column
 
 
@@ -125,7 +113,31 @@ def _is_header(cells: list[str], delimiter: str) -> bool:
     found = {_heading(cell) for cell in cells if cell}
     if delimiter == " " and None in found:  # a title may name the columns among other words
         return False
-    return "observed" in found and bool(found & {"sideband", "sideband_x"})
+    return "observed" in found and bool(found & {"sideband", "sideband_x", "background"})
+
+
+def _beside_sidebands(columns: list[str | None], sheet: Sheet) -> list[str | None]:
+    """A table of sidebands may hold remarks under the headings that it does not need."""
+
+    def is_usable(index: int, column: str | None) -> bool:
+        if not column or not column.startswith(("factor", "background")):
+            return True
+        alone = [None] * index + [column]
+        try:
+            for place, cells in sheet.rows:
+                found = _values(cells[: index + 1], alone, sheet.delimiter, place)
+                channel_of({"observed": 0, "background": (0.0, None), "factors": found["factors"]})
+        except HepulimError:
+            return False
+        return columns.count(column) == 1
+
+    return [column if is_usable(i, column) else None for i, column in enumerate(columns)]
+
+
+def _doubled(sheet: Sheet, columns: list[str | None], channels: list[Channel]) -> list[Caution]:
+    text = "background is not used in rows with a sideband count, whose estimate it would repeat."
+    is_passed_over = "background" in columns and any(channel.design for channel in channels)
+    return [Caution("unused_cells", sheet.header[0].says(text))] if is_passed_over else []
 
 
 def _unused(sheet: Sheet, columns: list[str | None]) -> list[Caution]:
@@ -135,14 +147,18 @@ def _unused(sheet: Sheet, columns: list[str | None]) -> list[Caution]:
         for i, (cell, column) in enumerate(zip(header, columns, strict=True))
         if not column and (cell or any(any(cells[i : i + 1]) for _, cells in sheet.rows))
     ]
-    text = f"these columns are not used: {', '.join(names)}. Those that are: {', '.join(_READERS)}."
+    known = ", ".join([*_READERS, "efficiency", "luminosity", "factor"])
+    text = f"these columns are not used: {', '.join(names)}. Those that can be: {known}."
     return [Caution("unused_cells", place.says(text))] if names else []
 
 
 def _columns(place: Place, header: list[str]) -> list[str | None]:
     columns = [_heading(cell) for cell in header]
     for cell, column in zip(header, columns, strict=True):
-        if column and columns.count(column) > 1:
+        is_needed = column and (
+            "sideband" not in columns or not column.startswith(("factor", "back"))
+        )
+        if is_needed and columns.count(column) > 1:
             raise HepulimError(place.says(f"two columns hold {column}"))
         # Other columns are the user's own business, unless one looks like a misspelt one of ours.
         meant = nearest(
@@ -150,7 +166,16 @@ def _columns(place: Place, header: list[str]) -> list[str | None]:
             (
                 name
                 for name in _READERS
-                if name not in (*columns, "name", "cl", "sideband_x", "sideband_y")
+                if name
+                not in (
+                    *columns,
+                    "name",
+                    "cl",
+                    "background",
+                    "background_error",
+                    "sideband_x",
+                    "sideband_y",
+                )
             ),
         )
         if not column and meant and cell.isalpha() and meant[0] == cell[0].lower():
@@ -166,11 +191,17 @@ def _values(
     if any(cells[len(columns) :]):
         hint = "Quote a name that holds a comma, and write numbers with a decimal point."
         raise HepulimError(place.says(f"this row has more cells than the header. {hint}"))
-    values = {}
+    values: dict[str, Any] = {"factors": {}}
     for column, cell in zip(columns, cells, strict=False):
         if column and cell:
             with replace(place, key=column).blamed():
-                values[column] = _READERS[column](_plain(cell, column, delimiter))
+                text = _plain(cell, column, delimiter)
+                if not column.startswith("factor "):
+                    values[column] = _READERS[column](text)
+                else:
+                    if column.endswith("%") and "%" not in text:
+                        text = f"({text})%" if measurement(text)[1] else f"{text}%"
+                    values["factors"][column.split()[1]] = measured(text)
     return values
 
 
@@ -178,7 +209,7 @@ def _plain(cell: str, column: str, delimiter: str) -> str:
     """A number with a decimal point, where its separators can mean only one thing."""
     if column == "name":
         return " ".join(cell.split())
-    is_count = _READERS[column] is numbers.count
+    is_count = _READERS.get(column) is numbers.count
     if re.fullmatch(r"[1-9]\d{0,2}([ '’\xa0\u202f]\d{3})+", cell):
         return re.sub(r"\D", "", cell)
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) and (
@@ -187,4 +218,5 @@ def _plain(cell: str, column: str, delimiter: str) -> str:
         raise HepulimError(
             f"{quoted(cell)} may be thousands or a decimal. Write it without separators."
         )
-    return cell.replace(",", ".") if cell.count(",") == 1 else cell
+    is_decimal = cell.count(",") == 1 or re.search(PLUS_MINUS, cell)
+    return cell.replace(",", ".") if is_decimal else cell

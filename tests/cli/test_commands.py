@@ -35,7 +35,7 @@ def test_a_significance_level_in_place_of_the_confidence_level_is_questioned():
 
 def test_lambda_is_always_computed():
     (limit,) = json.loads(succeeds(*LIMIT, "--method", "lambdaG", "--json").stdout)["limits"]
-    assert {"lambda", "lambdaG"} == {key for key in limit if key.startswith("lambda")}
+    assert {key for key in limit if "lambda" in key} == {"lambda", "lambdaG", "lambdaG_rate"}
 
 
 @pytest.mark.parametrize(

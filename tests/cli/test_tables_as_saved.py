@@ -92,3 +92,31 @@ def test_a_workbook_is_refused_with_advice():
     with zipfile.ZipFile("c.xlsx", "w") as book:
         book.writestr("xl/workbook.xml", "<workbook/>")
     assert "Save the sheet as CSV" in refusal("table", "c.xlsx")
+
+
+def test_a_published_table_is_redone():
+    text = "Mode;N_obs;Background;Efficiency (%);factor N_tau\nBelle;0;0,13;7,6;1437,4e6\n"
+    text += "BaBar;2;3,6 ± 0,7;6,1 ± 0,5;963,2e6"
+    rows, warnings = table(text, "--method", "FC")
+    rates = [row["limits"][0]["feldman_cousins_rate"] for row in rows]
+    assert (rates, warnings) == (pytest.approx([2.1e-8, 4.4e-8], abs=0.05e-8), "")  # as published
+    assert "FC: Rate" in succeeds("table", "c.csv", "--method", "FC").stdout
+
+
+def test_limit_and_table_take_a_background_with_its_error():
+    options = ["--distribution", "gaussian", "--factor", 2]
+    (row,), _ = table("observed,background,background_error\n4,3.6,2\n", *options)
+    given = ["--observed", 4, "--background", 3.6, "--background-error", 2, "--json"]
+    one = json.loads(succeeds("limit", *given, *options).stdout)
+    rates = [each["limits"][0]["rate"] for each in (row, one)]
+    assert rates == pytest.approx([5.75336 / 2] * 2, rel=1e-4)  # uncertainties.jsonl
+    assert "given twice" in refusal("limit", *given, "--background", "3 ± 1")
+    assert "sideband count is missing" in refusal("limit", "--observed", 4)
+
+
+def test_beside_sidebands_a_background_is_not_added_again_and_remarks_stay_remarks():
+    (row,), warnings = table(
+        "observed,sideband,background,efficiency\n2,4,2.0,low\n", "--alpha", 0.5
+    )
+    assert row["limits"][0]["lambda"] == pytest.approx(3.960163)  # RooStats
+    assert ("'efficiency'" in warnings, "background is not used" in warnings) == (True, True)

@@ -15,7 +15,7 @@ _NO_SHARE = r"inv|inverse|over|corr|correction|sf|scale|rel|relative|(?<!branchi
 
 
 def spelling_warnings(document: Document, channels: list[Channel]) -> list[Caution]:
-    return [*_typed(document, document.data, ()), *dict.fromkeys(_shares_above_one(channels))]
+    return [*_typed(document, document.data, ()), *dict.fromkeys(shares_above_one(channels))]
 
 
 def _typed(document: Document, value: Any, key: Key) -> Iterator[Caution]:
@@ -48,7 +48,7 @@ def _percentage_of_percentage(value: object, uncertainty: object) -> str | None:
     )
 
 
-def _shares_above_one(channels: list[Channel]) -> Iterator[Caution]:
+def shares_above_one(channels: list[Channel]) -> Iterator[Caution]:
     for channel in channels:
         for factor in channel.factors:
             spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W\d_]+", " ", factor.name).lower()
