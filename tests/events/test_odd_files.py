@@ -126,7 +126,7 @@ def test_a_file_without_trees_says_what_it_holds():
     ("file", "name"),
     [
         ("trees.root:types", "clones"),
-        ("trees.root:types", "clones.fX"),
+        ("trees.root:types", "clones.fName"),
         ("trees.root:types", "histogram"),
         ("trees.root:types", "objects"),
         ("trees.root:types", "bits.fNbits"),  # this fails only once a basket is decoded

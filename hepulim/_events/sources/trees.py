@@ -42,6 +42,8 @@ class Tree(abc.ABC):
         self._location, self._tree = file.location, tree
         self._found: dict[str, Leaf] = {}
         self._members: dict[int, dict[str, Leaf]] = {}
+        self._obstacles: dict[tuple[int, bool], Obstacle | None] = {}
+        self._latest: tuple[object, Any] = (None, None)
         self.aliases: dict[str, str] = dict(getattr(tree, "aliases", {}))
         self.remarks: list[Caution] = []
         """One each time that `find` meets a name with two meanings."""
@@ -161,8 +163,10 @@ class Tree(abc.ABC):
         position, member = self._meanings(name)[0]
         if not member.is_supported:
             return unsupported(name, member.type)
-        with reading(self._location, f"the branch {quoted(name)}"):
-            return self._obstacle(*self._stored[position], blind)
+        if (position, blind) not in self._obstacles:
+            with reading(self._location, f"the branch {quoted(name)}"):
+                self._obstacles[position, blind] = self._obstacle(*self._stored[position], blind)
+        return self._obstacles[position, blind]
 
     def type_of(self, name: str) -> str:
         obstacle = self.obstacle(name, blind=False)
@@ -172,8 +176,11 @@ class Tree(abc.ABC):
         """The entries [start, stop) of a branch that `find` returned."""
         position, member = self._found[name]
         with reading(self._location, f"the branch {quoted(name)}"):
-            whole = self._array(self._stored[position][1], start, stop)
-            array = functools.reduce(operator.getitem, member.path, whole)
+            # The members of an object are asked for in turn, and it is decoded once.
+            if self._latest[0] != (wanted := (position, start, stop)):
+                self._latest = (None, None)
+                self._latest = wanted, self._array(self._stored[position][1], start, stop)
+            array = functools.reduce(operator.getitem, member.path, self._latest[1])
             if len(array) != stop - start:
                 raise OSError("entries are missing")
         return array

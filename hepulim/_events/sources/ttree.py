@@ -2,8 +2,8 @@
 
 import functools
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import awkward as ak
 import numpy as np
@@ -14,8 +14,12 @@ from hepulim._base.errors import quoted
 from hepulim._events.sources.arrays import classes_in
 from hepulim._events.sources.failures import reading
 from hepulim._events.sources.files import RootFile
+from hepulim._events.sources.packed import is_memberwise, reader_of
 from hepulim._events.sources.trees import Obstacle, Tree, unsupported
-from hepulim._events.sources.uproot_internals import c_strings, class_layouts
+from hepulim._events.sources.uproot_internals import class_layouts, entry_bytes
+
+_NOT_OF_TYPES = (OSError, MemoryError, network.Fault)
+_T = TypeVar("_T")
 
 
 class TTree(Tree):
@@ -24,7 +28,7 @@ class TTree(Tree):
 
     def __init__(self, file: RootFile, name: str, tree: Any) -> None:
         super().__init__(file, name, tree)
-        self._decoded: dict[str, bool] = {}
+        self._reader_of = _once_per_branch(reader_of)
 
     def _branches(self) -> Iterator[tuple[str, Any]]:
         def walk(parent: Any, prefix: str) -> Iterator[tuple[str, Any]]:
@@ -73,10 +77,15 @@ class TTree(Tree):
 
     def _form(self, branch: Any) -> Any:
         try:
+            if reader := self._reader_of(branch):
+                return reader(np.empty(0, np.uint8), np.zeros(1, np.int64)).layout.form
             return branch.interpretation.awkward_form(branch.file)
-        except Exception:
-            with reading(self._location, "the descriptions of its classes"):
-                _ = branch.file.streamers  # raises if the file is at fault, and not the type
+        except Exception as error:
+            # What is raised in here is the file's fault, and not the type's.
+            with reading(self._location, f"the branch {quoted(branch.name)}"):
+                if isinstance(error, _NOT_OF_TYPES):
+                    raise
+                _ = branch.file.streamers
             raise
 
     def _obstacle(self, name: str, branch: Any, blind: bool) -> Obstacle | None:
@@ -121,18 +130,25 @@ class TTree(Tree):
 
     def _decodes(self, branch: Any) -> bool:
         """Some ways of storing objects show only in their bytes."""
-        if branch.cache_key not in self._decoded and self.entries:
-            try:
-                self._array(branch, 0, 1)
-                self._decoded[branch.cache_key] = True
-            except Exception as error:
-                _ = branch.basket(0).data  # raises if the file is at fault, and not the type
-                if isinstance(error, OSError | MemoryError | network.Fault):
-                    raise
-                self._decoded[branch.cache_key] = False
-        return self._decoded.get(branch.cache_key, True)
+        if not self.entries:
+            return True
+        try:
+            # uproot may take such a collection for another kind, without an error.
+            if getattr(branch.interpretation, "header_bytes", 0) == 10:
+                data, offsets = entry_bytes(branch, 0, 1)
+                if is_memberwise(data, offsets[:1]) and not self._reader_of(branch):
+                    return False
+            self._array(branch, 0, 1)
+        except _NOT_OF_TYPES:
+            raise
+        except Exception:  # noqa: BLE001 (uproot fails in many ways on bytes it did not expect)
+            entry_bytes(branch, 0, 1)  # fails in turn if the basket is damaged
+            return False
+        return True
 
     def _array(self, branch: Any, start: int, stop: int) -> Any:
+        if reader := self._reader_of(branch):
+            return reader(*entry_bytes(branch, start, stop))
         interpretation = branch.interpretation
         if type(interpretation) is uproot.AsDtype:
             if start == stop:
@@ -140,10 +156,20 @@ class TTree(Tree):
             return branch.array(entry_start=start, entry_stop=stop, library="np")
         if start == stop:  # uproot would inflate a basket for this
             return ak.Array(self._form(branch).length_zero_array())
-        if [leaf.classname for leaf in branch.member("fLeaves")] == ["TLeafC"]:
-            return c_strings(branch, start, stop)
         return branch.array(entry_start=start, entry_stop=stop, library="ak")
 
     def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
         offsets = [set(branch.entry_offsets) for branch in branches] or [set()]
         return list(set.intersection(*offsets)), sum(b.uncompressed_bytes for b in branches)
+
+
+def _once_per_branch(function: Callable[[Any], _T]) -> Callable[[Any], _T]:
+    """functools.cache would compare branches, and uproot does that member by member."""
+    known: dict[int, _T] = {}
+
+    def cached(branch: Any) -> _T:
+        if id(branch) not in known:
+            known[id(branch)] = function(branch)
+        return known[id(branch)]
+
+    return cached

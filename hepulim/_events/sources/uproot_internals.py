@@ -60,26 +60,19 @@ def class_layouts(file: Any) -> dict[str, set[tuple[tuple[str, str], ...]]]:
     return layouts
 
 
-def c_strings(branch: Any, start: int, stop: int) -> Any:
-    """A `name/C` branch, from its baskets' own offsets.
-
-    ROOT stores no bytes for an empty string, and uproot then garbles the rest of the basket.
-    """
-    parts = []
+def entry_bytes(branch: Any, start: int, stop: int) -> tuple[Any, Any]:
+    """The bytes of these entries, and where each starts and the last one ends."""
+    parts, sizes = [np.empty(0, np.uint8)], [np.zeros(1, np.int64)]
     for number, (first, last) in enumerate(itertools.pairwise(branch.entry_offsets)):
-        if first < stop and start < last:
+        if max(first, start) < min(last, stop):
             basket = branch.basket(number)
-            offsets = basket.byte_offsets.astype(np.int64)
-            data = np.append(basket.data, np.uint8(0))
-            # The length comes first: one byte, or 255 and four more.
-            begins = np.minimum(
-                offsets[:-1] + np.where(data[offsets[:-1]] == 255, 5, 1), offsets[1:]
-            )
-            characters = ak.contents.NumpyArray(data, parameters={"__array__": "char"})
-            bounds = map(ak.index.Index64, (begins, offsets[1:]))
-            strings = ak.contents.ListArray(*bounds, characters, parameters={"__array__": "string"})
-            parts.append(strings[max(start - first, 0) : stop - first])
-    return ak.concatenate(parts)
+            offsets = basket.byte_offsets
+            if offsets is None:  # all are of one size
+                offsets = np.arange(last - first + 1) * (len(basket.data) // (last - first))
+            offsets = offsets[max(start - first, 0) : stop - first + 1]
+            parts.append(basket.data[offsets[0] : offsets[-1]])
+            sizes.append(np.diff(offsets))
+    return np.concatenate(parts), np.concatenate(sizes).cumsum()
 
 
 def mend_rntuple(ntuple: Any) -> None:

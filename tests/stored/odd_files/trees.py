@@ -1,4 +1,4 @@
-"""Writes trees.root with ROOT: trees and other objects that uproot cannot write.
+"""Writes trees.root and unclosed.root with ROOT: what uproot cannot write.
 
 Every tree has ten entries, in which i runs from 0 to 9.
 """
@@ -35,14 +35,14 @@ void write_trees() {
   }
   {
     TTree tree("types", "");
-    TClonesArray clones("TVector3");
+    TClonesArray clones("TNamed");
     TH1F histogram("h", "", 2, 0, 1);
     histogram.SetDirectory(nullptr);
     TBits bits(8);
     TObjArray objects;
     TNamed one("a", "b");
     objects.Add(&one);
-    new (clones[0]) TVector3(1, 2, 3);
+    new (clones[0]) TNamed("a", "b");
     tree.Branch("x", &i);
     tree.Branch("clones", &clones, 32000, 0);
     tree.Branch("histogram", &histogram, 32000, 0);
@@ -57,6 +57,15 @@ void write_trees() {
   TChain chain("twice");
   chain.Add("trees.root");
   chain.Write("chain");
+
+  TFile running("running.root", "RECREATE");
+  TTree unfinished("events", "");
+  unfinished.Branch("x", &i);
+  unfinished.Fill();
+  unfinished.FlushBaskets();
+  running.Flush();
+  gSystem->CopyFile("running.root", "unclosed.root", true);
+  gSystem->Unlink("running.root");
 }
 """)
 ROOT.write_trees()
