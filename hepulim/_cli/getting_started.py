@@ -26,23 +26,30 @@ def init(directory: Path) -> None:
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, metavar="FILE.root...")
-def inspect(files: tuple[str, ...]) -> None:
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option(
+    "-b",
+    "--branches",
+    default="",
+    metavar="PATTERN",
+    help="List only the names that hold this text, or match a pattern such as 'Jet_*'.",
+)
+def inspect(files: tuple[str, ...], branches: str) -> None:
     """List the trees of a file, with their branches and types."""
-    from hepulim._config.paths import sources_of, without_secrets
+    from hepulim._config.file_lists import ntuples_of
+    from hepulim._config.paths import without_secrets
     from hepulim._events.sources.inspection import inspect_file
     from hepulim._report.display.terminal import grid
 
     blocks = []
-    for source in (source for name in files for source in sources_of(name, None, Path.cwd())):
+    for source in (source for name in files for source in ntuples_of(name, None, Path.cwd())):
         blocks.append(without_secrets(source.location))
-        for tree in inspect_file(source.location, source.tree):
-            aliases = {
-                n: f"alias of {t}" for n, t in tree.aliases.items() if n not in tree.branches
-            }
-            types = tree.branches | aliases
-            table = grid(["Branch", "Type"], [list(types), list(types.values())], left=2)
-            blocks.append(f"{tree.name}: {tree.kind}, {tree.entries:,} entries\n{table}")
+        for tree in inspect_file(source.location, source.tree, branches):
+            heading = f"{tree.name}: {tree.kind}, {tree.entries:,} entries".removeprefix(": ")
+            table = grid(["Branch", "Type"], [list(tree.types), list(tree.types.values())], left=2)
+            nothing = f"No branch matches '{branches}'." if branches else "It has no branches."
+            friends = (f"Friend: {each}" for each in tree.friends)
+            blocks.append("\n".join([heading, table if tree.types else nothing, *friends]))
     console.show("\n\n".join(blocks))
 
 

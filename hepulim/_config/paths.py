@@ -18,13 +18,19 @@ _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 
 @dataclass(frozen=True)
 class Source:
-    """One tree in one file."""
+    """One tree in one file, or all its trees that match a pattern."""
 
     location: str
     """An absolute path or a URL."""
     tree: str | None
     identity: str
     """Equal for all paths that lead to one file."""
+    friends: "tuple[Source, ...] | None" = None
+    """None for those that the tree itself names."""
+    alias: str | None = None
+    """Of a friend."""
+    defaults: tuple[tuple[str, float], ...] = ()
+    may_lack_tree: bool = False
 
 
 def is_url(location: str) -> bool:

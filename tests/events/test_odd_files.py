@@ -31,13 +31,19 @@ def codes(result):
     return [caution.code for caution in result.cautions]
 
 
-DONE = ["duplicate_branch", "branches_filled_alone", "branch_longer_than_tree", "class_changed"]
-DONE += ["leaf_named_like_a_branch", "late_field", "not_a_tree"]
-CASES = [case for case in reference("ntuples.jsonl") if case["case"] in DONE]
+# Without those that turn on the language of cuts.
+CASES = [
+    case
+    for case in reference("ntuples.jsonl")
+    if case["case"] not in ("dataframe_cuts", "four_vectors", "parquet")
+    and "[]" not in str(case["config"])
+]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["case"])
 def test_the_reference_cases(case, data, monkeypatch):
+    if case["case"] == "parquet":
+        pytest.importorskip("pyarrow")
     monkeypatch.chdir(data / "cases" / case["case"])
     if "refused" in case:
         with pytest.raises(HepulimError, match=case["refused"]):

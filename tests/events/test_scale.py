@@ -25,12 +25,16 @@ def analysis(folder, files=3, entries=3000):
         branches = {name: rng.uniform(0, 10, entries) for name in ("x", "chi2", "w")}
         branches["id"] = (number * entries + np.arange(entries) + 1) // 3
         write_tree(folder / f"{number:02}.root", branches, basket=250)
+        scores = {"score": branches["w"]} | ({"trigger": branches["x"] > 5} if number else {})
+        write_tree(folder / f"{number:02}.scores", scores, basket=400, name="scores")
     data = {"files": str(folder / "*.root")}
+    befriended = data | {"friends": {"files": str(folder / "*.scores")}, "defaults": {"trigger": 1}}
     return {
         "data": data,
         "regions": [AXIS],
         "channels": {
             "chosen": {"event_id": "id", "candidates": {"lowest": "chi2"}},
+            "befriended": {"data": befriended, "cut": "score > 3 && trigger"},
             "weighted": {
                 "cut": "chi2 < 5",
                 "backgrounds": {"mc": {"data": data, "weight": "w", "alpha": 0.001}},

@@ -1,14 +1,16 @@
 """Checking every file, tree and branch, and cutting the reading into tasks."""
 
 import itertools
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from hepulim._base.errors import refuse_all
+from hepulim._base.errors import quoted, refuse_all
 from hepulim._base.progress import Progress
 from hepulim._config.analysis import Sample
 from hepulim._config.paths import without_secrets
-from hepulim._events.running.tasks import TreePlan, Use, survey
+from hepulim._events.running.surveying import Survey, survey
+from hepulim._events.running.tasks import TreePlan, Use
 from hepulim._events.running.workers import Workers
 
 
@@ -17,7 +19,9 @@ class Plan:
     trees: list[TreePlan]
     """Each tree once, however many samples use it."""
     order: list[list[int]]
-    """For each sample, its trees in the order of its files."""
+    """For each sample, the trees that it reads, in the order of its files."""
+    listed: list[list[int]]
+    """The same, with those that are missing or have no branches."""
 
 
 def plan_reading(
@@ -33,42 +37,66 @@ def plan_reading(
     for number, sample in enumerate(samples):
         for position, source in enumerate(sample.sources):
             use = Use(
-                number, sample.selection, sample.binning, sample in compared, position, source.tree
+                number, sample.selection, sample.binning, sample in compared, position, source
             )
             files.setdefault(source.identity, (source.location, []))[1].append(use)
 
-    trees, problems = [], dict[str, str]()
-    outcomes = pool.map(survey, [(*file, count_small) for file in files.values()])
-    for done, ((location, _), outcome) in enumerate(zip(files.values(), outcomes, strict=True), 1):
-        progress("Checking files", done, len(files))
-        shown = without_secrets(location)
-        for each in outcome:
-            if isinstance(each, TreePlan):
-                trees.append(each)
-            else:  # every broken file is named, but a mistake in the config is told once
-                problems.setdefault(
-                    each if each.startswith(shown) else each.replace(shown, ""), each
-                )
-    refuse_all(problems.values())
+    surveys = []
+    for found in pool.map(survey, [(*file, count_small) for file in files.values()]):
+        surveys.append(found)
+        progress("Checking files", len(surveys), len(files))
+    refuse_all(_problems([location for location, _ in files.values()], surveys))
 
-    order = [[0] * len(sample.sources) for sample in samples]
-    for index, tree in enumerate(trees):
-        for use in tree.uses:
-            order[use.sample][use.position] = index
-    return Plan(_with_entry_numbers(trees, order), order)
+    trees = [tree for found in surveys for tree in found.plans]
+    listed: list[list[int]] = [[] for _ in samples]
+    for number, _, _, index in sorted(
+        (use.sample, use.position, use.part, index)
+        for index, tree in enumerate(trees)
+        for use in tree.uses
+    ):
+        listed[number].append(index)
+    order = [[index for index in own if not trees[index].absence] for own in listed]
+    refuse_all(
+        sample.selection.place.says(f"no file of a sample has anything to read: {absence}")
+        for sample, own, everything in zip(samples, order, listed, strict=True)
+        if not own and (absence := trees[everything[0]].absence)
+    )
+    return Plan(_with_entry_numbers(trees, order), order, listed)
+
+
+def _problems(locations: Sequence[str], surveys: Sequence[Survey]) -> list[str]:
+    """Every broken file is named, but a mistake in the config is told once."""
+    files = Counter(each for found in surveys for each in found.names)
+    problems: dict[str, str] = {}
+    for shown, found in zip(map(without_secrets, locations), surveys, strict=True):
+        for problem in found.problems:
+            hints = (
+                f"\nFiles with {name}: {having}; without: {files[sample, name, False]}. To give it "
+                f"a value in those, add defaults: {{{name}: 0}} to data."
+                for sample, name, is_there in sorted(found.names)
+                if not is_there and f"no branch {quoted(name)}" in problem
+                if (having := files[sample, name, True])
+            )
+            key = problem if problem.startswith(shown) else problem.replace(shown, "")
+            problems.setdefault(key, problem + next(hints, ""))
+    return list(problems.values())
 
 
 def _with_entry_numbers(trees: list[TreePlan], order: list[list[int]]) -> list[TreePlan]:
-    """Entry$ runs on through the files of a sample, as in a TChain."""
+    """Entry$ runs on through the trees of a sample, as in a TChain."""
     starts = [
         list(itertools.accumulate((trees[i].entries for i in own), initial=0)) for own in order
     ]
+    firsts = [dict(zip(*each, strict=False)) for each in zip(order, starts, strict=True)]
 
-    def numbered(use: Use) -> Use:
-        own = starts[use.sample]
-        return replace(use, first_entry=own[use.position], sample_entries=own[-1])
+    def numbered(index: int, use: Use) -> Use:
+        first, total = firsts[use.sample].get(index, 0), starts[use.sample][-1]
+        return replace(use, first_entry=first, sample_entries=total)
 
-    return [replace(tree, uses=tuple(map(numbered, tree.uses))) for tree in trees]
+    return [
+        replace(tree, uses=tuple(numbered(index, use) for use in tree.uses))
+        for index, tree in enumerate(trees)
+    ]
 
 
 def tasks_of(tree: TreePlan) -> list[TreePlan]:

@@ -1,13 +1,13 @@
 """Reading all samples' files, each once, and saying what they were."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from hepulim._base.cautions import Caution
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Sample
-from hepulim._config.paths import is_url, without_secrets
+from hepulim._config.paths import Source, is_url, without_secrets
 from hepulim._events.running import tasks
 from hepulim._events.running.planning import Plan, plan_reading, tasks_of
 from hepulim._events.running.workers import Workers, workers
@@ -21,15 +21,21 @@ class InputFile:
     entries: int
     size: int
     uuid: str
+    friends = cast(Sequence[tasks.FriendTree], ())  # no field, so the record is as it always was
+
+
+@dataclass(frozen=True)
+class BefriendedFile(InputFile):
+    friends: Sequence[tasks.FriendTree]
 
 
 def check_samples(samples: Sequence[Sample]) -> dict[Sample, list[InputFile]]:
-    """Each sample's files, checked without reading any event."""
+    """Each sample's trees, checked without reading any event."""
     with workers(None, None, _local_files(samples)) as pool:
         plan = plan_reading(samples, (), pool, unwatched, count_small=False)
     return {
-        s: [described(plan.trees[i]) for i in own]
-        for s, own in zip(samples, plan.order, strict=True)
+        sample: [described(plan.trees[index], number) for index in plan.listed[number]]
+        for number, sample in enumerate(samples)
     }
 
 
@@ -61,28 +67,74 @@ def _read(plan: Plan, pool: Workers, progress: Progress) -> list[Summary]:
 
 def _local_files(samples: Sequence[Sample]) -> int:
     """How many files there are, or 0 with any remote one: network clients do not survive a fork."""
-    locations = {source.location for sample in samples for source in sample.sources}
+    sources = [source for sample in samples for source in sample.sources]
+    locations = {each.location for source in sources for each in (source, *(source.friends or ()))}
     return 0 if any(map(is_url, locations)) else len(locations)
 
 
-def described(tree: tasks.TreePlan) -> InputFile:
-    return InputFile(without_secrets(tree.location), tree.tree, tree.entries, tree.size, tree.uuid)
+def described(tree: tasks.TreePlan, sample: int | None = None) -> InputFile:
+    """With the friends that it has in this sample, or in any."""
+    facts = without_secrets(tree.location), tree.tree, tree.entries, tree.size, tree.uuid
+    friends = dict.fromkeys(each for own, each in tree.friends if sample in (None, own))
+    return BefriendedFile(*facts, list(friends)) if friends else InputFile(*facts)
 
 
 def file_warnings(plan: Plan, sample: int, blind: bool) -> list[Caution]:
-    trees = [plan.trees[index] for index in plan.order[sample]]
-    warnings = list(dict.fromkeys(r for tree in trees for own, r in tree.remarks if own == sample))
-    empty = [without_secrets(tree.location) for tree in trees if not tree.entries]
-    if empty and not blind:
-        warnings.append(
-            Caution("empty_tree", f"Files with an empty tree: {len(empty)}, such as {empty[0]}.")
+    trees = [plan.trees[index] for index in plan.listed[sample]]
+    source = next(use.source for use in trees[0].uses if use.sample == sample)
+    read = [tree for tree in trees if not tree.absence]
+    return [
+        *dict.fromkeys(remark for tree in trees for own, remark in tree.remarks if own == sample),
+        *(_hidden_skips(source) if blind else _without_entries(trees)),
+        *_idle_defaults(read, sample, source),
+        *_copies(read),
+    ]
+
+
+def _without_entries(trees: list[tasks.TreePlan]) -> Iterator[Caution]:
+    skipped = [without_secrets(tree.location) for tree in trees if tree.absence and not tree.tree]
+    kept = (tree for tree in trees if tree.tree or not tree.absence)
+    if empty := [without_secrets(tree.location) for tree in kept if not tree.entries]:
+        yield Caution("empty_tree", f"Files with an empty tree: {len(empty)}, such as {empty[0]}.")
+    if skipped:
+        yield Caution(
+            "skipped_files",
+            f"Files skipped for lack of the tree: {len(skipped)}, such as {skipped[0]}. "
+            "Check that their jobs selected nothing.",
         )
+
+
+def _hidden_skips(source: Source) -> Iterator[Caution]:
+    """Whether a job wrote a tree may hang on one event in the signal region."""
+    if source.may_lack_tree:
+        yield Caution(
+            "skipped_files",
+            "Files that lack the tree are skipped. How many is told after unblinding.",
+        )
+
+
+def _idle_defaults(trees: list[tasks.TreePlan], sample: int, source: Source) -> Iterator[Caution]:
+    for name, _ in source.defaults:
+        needs = [(sample, name) in tree.lacking for tree in trees]
+        if all(needs):
+            yield Caution(
+                "idle_default",
+                f"No file has {name}, so it is its default everywhere. Check its spelling.",
+            )
+        elif not any(needs):
+            yield Caution(
+                "idle_default",
+                f"Every file has {name}, so its default is not used. Is another branch meant?",
+            )
+
+
+def _copies(trees: list[tasks.TreePlan]) -> Iterator[Caution]:
     seen: dict[tuple[str, str, int], tasks.TreePlan] = {}
     for tree in trees:
-        if (first := seen.setdefault((tree.uuid, tree.tree, tree.size), tree)) is not tree:
+        first = seen.setdefault((tree.uuid, tree.tree, tree.size), tree)
+        if first is not tree and tree.uuid:
             copies = " and ".join(without_secrets(each.location) for each in (first, tree))
-            return [
-                *warnings,
-                Caution("copied_file", f"{copies} look like copies of one file. Both are counted."),
-            ]
-    return warnings
+            yield Caution(
+                "copied_file", f"{copies} look like copies of one file. Both are counted."
+            )
+            return

@@ -2,18 +2,19 @@
 
 import itertools
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
+from hepulim._config.paths import Source
 from hepulim._events.slices import Request, SliceCounter, Summary
 from hepulim._events.sources.arrays import column_of
 from hepulim._events.sources.failures import UnreadableFile
-from hepulim._events.sources.files import RootFile
-from hepulim._events.sources.formats import open_tree
+from hepulim._events.sources.friends import Friend, Shelf
 from hepulim._events.sources.trees import Tree
+from hepulim._events.sources.views import View
 from hepulim._expressions.columns import Column
 from hepulim._expressions.program import Program, Scope
 
@@ -26,13 +27,28 @@ _T = TypeVar("_T")
 
 @dataclass(frozen=True)
 class Use(Request):
-    """One sample's interest in a file."""
+    """One sample's interest in a file, and once that is open, in one of its trees."""
 
     position: int
     """Of the file in the sample."""
-    tree: str | None
+    source: Source
+    part: int = 0
+    """Which of the file's trees it is, of the `parts` that match the sample's pattern."""
+    parts: int = 1
     first_entry: int = 0
     sample_entries: int = 0
+
+    def friends(self, shelf: Shelf, tree: Tree) -> list[Friend]:
+        """Those that the config names."""
+        sources = self.source.friends or ()
+        return [shelf.friend(each, tree, is_one_of_many=self.parts > 1) for each in sources]
+
+
+@dataclass(frozen=True)
+class FriendTree:
+    path: str
+    tree: str
+    uuid: str
 
 
 @dataclass(frozen=True)
@@ -45,52 +61,36 @@ class TreePlan:
     size: int
     uuid: str
     uses: tuple[Use, ...]
-    chunks: tuple[tuple[int, int], ...]
-    entries_per_task: int
-    remarks: tuple[tuple[int, Caution], ...]
+    chunks: tuple[tuple[int, int], ...] = ()
+    entries_per_task: int = 0
+    remarks: tuple[tuple[int, Caution], ...] = ()
     """Warnings about names, each with its sample."""
+    friends: tuple[tuple[int, FriendTree], ...] = ()
+    lacking: tuple[tuple[int, str], ...] = ()
+    """The names under each sample's `defaults` that the tree does not have."""
+    absence: str | None = None
+    """Why there is nothing to read or even to check: the tree is missing, or has no branches."""
     summary: Summary | None = None
     """Of a tree so small that it was counted while it was open."""
-
-
-def survey(location: str, uses: Sequence[Use], count_small: bool) -> list[TreePlan] | list[str]:
-    """The plans for a file's trees, or else its problems."""
-
-    def attempt() -> list[TreePlan] | list[str]:
-        by_tree: dict[str, list[Use]] = {}
-        plans, problems = [], []
-        with RootFile(location) as file:
-            for use in uses:
-                by_tree.setdefault(file.tree_name(use.tree), []).append(use)
-            for name, own in by_tree.items():
-                counter = _Counter(open_tree(file, name), own)
-                problems += counter.problems()
-                if not problems:
-                    plans.append(counter.plan(file, count_small))
-        return problems or plans
-
-    try:
-        return _retried(attempt)
-    except HepulimError as error:
-        if isinstance(error, UnreadableFile) and error.of_server:
-            raise  # each further file would take as long to fail
-        return [str(error)]
 
 
 def count(plan: TreePlan) -> Summary:
     """Count the plan's chunks."""
 
     def attempt() -> Summary:
-        with RootFile(plan.location) as file:
-            tree = open_tree(file, plan.tree)
+        with Shelf() as shelf:
+            file, tree = shelf.file(plan.location), shelf.tree(plan.location, plan.tree)
             if (file.uuid, file.size, tree.entries) != (plan.uuid, plan.size, plan.entries):
                 raise HepulimError(f"{file.shown} changed while it was being read. Run again.")
-            return _Counter(tree, plan.uses).count(plan.chunks)
+            counter = TreeCounter(shelf, tree, plan.uses)
+            if counter.friends() != plan.friends:
+                raise HepulimError(f"a friend of {file.shown} changed meanwhile. Run again.")
+            return counter.count(plan.chunks)
 
-    return _retried(attempt)
+    return retried(attempt)
 
 
-def _retried(attempt: Callable[[], _T]) -> _T:
+def retried(attempt: Callable[[], _T]) -> _T:
     """A task starts afresh after a network fault, so no entry is lost or counted twice."""
     for failures in range(1, _ATTEMPTS):
         try:
@@ -102,57 +102,91 @@ def _retried(attempt: Callable[[], _T]) -> _T:
     return attempt()
 
 
-class _Counter:
-    """All selections on one tree, which read each branch once between them."""
+class _Linked:
+    """The samples that see a tree alike, and so share one program."""
 
-    def __init__(self, tree: Tree, uses: Sequence[Use]) -> None:
-        self._tree, self._uses = tree, uses
-        self.program = Program(tree)
-        self._scopes = [Scope(u.selection.defines, u.first_entry, u.sample_entries) for u in uses]
-        self._slots = [
+    def __init__(self, view: View, uses: Sequence[Use]) -> None:
+        self.view, self.uses, self.program = view, uses, Program(view)
+        self.scopes = [Scope(u.selection.defines, u.first_entry, u.sample_entries) for u in uses]
+        self.slots = [
             [self.program.add(expression, scope) for expression in use.selection.expressions]
-            for use, scope in zip(uses, self._scopes, strict=True)
+            for use, scope in zip(uses, self.scopes, strict=True)
         ]
-        self._has_doubts = bool(tree.remarks)
-        self._slices = SliceCounter(uses, self._slots)
+        self.origins = {key: view.origins.get(key) for key in self.program.branches}
+        """None for a default."""
+
+    def remarks(self) -> Iterator[tuple[int, Caution]]:
+        has_doubts = bool(self.view.remarks)
+        for use, scope in zip(self.uses, self.scopes, strict=True):
+            hiding = (
+                Caution("hidden_branch", f"The define {name} hides the branch of that name.")
+                for name in filter(self.view.has_branch, scope.linked)
+            )
+            notes = [*scope.remarks, *hiding, *(self._doubts(use) if has_doubts else ())]
+            yield from ((use.sample, note) for note in notes)
 
     def _doubts(self, use: Use) -> list[Caution]:
-        """The tree's remarks on the names that this one sample uses."""
-        if not self._has_doubts:
-            return []
-        self._tree.remarks.clear()
-        program, scope = Program(self._tree), Scope(use.selection.defines)
+        """The view's remarks on the names that this one sample uses."""
+        self.view.remarks.clear()
+        program, scope = Program(self.view), Scope(use.selection.defines)
         for expression in use.selection.expressions:
             program.add(expression, scope)
-        return list(self._tree.remarks)
+        return list(self.view.remarks)
 
-    def problems(self) -> list[str]:
+
+class TreeCounter:
+    """All selections on one tree, which read each branch once between them."""
+
+    def __init__(self, shelf: Shelf, tree: Tree, uses: Sequence[Use]) -> None:
+        self._tree, self._uses = tree, uses
+        alike: dict[object, list[Use]] = {}
+        for use in uses:  # by repr, as 0 equals 0.0
+            alike.setdefault((use.source.friends, repr(use.source.defaults)), []).append(use)
+        self._groups = []
+        for own in alike.values():
+            friends, defaults = own[0].friends(shelf, tree), dict(own[0].source.defaults)
+            open_stored = shelf.stored_friend if own[0].source.friends is None else None
+            self._groups.append(_Linked(View(tree, friends, defaults, open_stored), own))
+        slots = {
+            use.sample: [self._shared_slot(number, slot) for slot in own]
+            for number, group in enumerate(self._groups)
+            for use, own in zip(group.uses, group.slots, strict=True)
+        }
+        self._slices = SliceCounter(uses, [slots[use.sample] for use in uses])
+        origins = (origin for group in self._groups for origin in group.origins.values())
+        self._needed = list(dict.fromkeys(filter(None, origins)))
+
+    def _shared_slot(self, group: int, slot: int) -> int:
+        return slot * len(self._groups) + group
+
+    def _views(self) -> Iterator[tuple[Use, View]]:
+        return ((use, group.view) for group in self._groups for use in group.uses)
+
+    def problems(self) -> Iterator[str]:
         blind = any(use.binning.blind for use in self._uses)
-        obstacles = (self._tree.obstacle(name, blind=blind) for name in self.program.branches)
-        return [
-            *self.program.problems,
-            *(f"{self._tree.description}: {each.message}" for each in obstacles if each),
-        ]
+        for group in self._groups:
+            lost = group.view.lost_friends
+            for problem in group.program.problems:
+                yield "\n".join([problem, *(each for each in lost if each not in problem)])
+            yield from group.view.problems(blind=blind)
 
-    def plan(self, file: RootFile, count_small: bool) -> TreePlan:
-        tree = self._tree
-        chunks, entries_per_task = tree.chunks(self.program.branches)
+    def names(self) -> Iterator[tuple[int, str, bool]]:
+        return ((use.sample, *each) for use, view in self._views() for each in view.has.items())
+
+    def friends(self) -> tuple[tuple[int, FriendTree], ...]:
+        return tuple(
+            (use.sample, FriendTree(tree.file.shown, tree.name, tree.file.uuid))
+            for use, view in self._views()
+            for tree in view.friends
+        )
+
+    def plan(self, count_small: bool) -> TreePlan:
+        tree, file = self._tree, self._tree.file
+        chunks, entries_per_task = self._chunks()
         is_small = count_small and tree.entries <= SLICE_ENTRIES and len(chunks) <= 1
-        is_small &= not self.program.needs_other_files
+        is_small &= not any(group.program.needs_other_files for group in self._groups)
         # A run on no entries finds wrong types, and reads nothing.
         summary = self.count([(0, tree.entries if is_small else 0)])
-        remarks = []
-        for use, scope in zip(self._uses, self._scopes, strict=True):
-            hiding = filter(tree.has_branch, scope.linked)
-            notes = [
-                *scope.remarks,
-                *self._doubts(use),
-                *(
-                    Caution("hidden_branch", f"The define {n} hides the branch of that name.")
-                    for n in hiding
-                ),
-            ]
-            remarks += [(use.sample, note) for note in notes]
         plan = TreePlan(
             file.location,
             tree.name,
@@ -160,30 +194,56 @@ class _Counter:
             file.size,
             file.uuid,
             tuple(self._uses),
-            (),
-            entries_per_task,
-            tuple(remarks),
+            entries_per_task=entries_per_task,
+            remarks=tuple(each for group in self._groups for each in group.remarks()),
+            friends=self.friends(),
+            lacking=tuple(
+                (use.sample, name)
+                for use, view in self._views()
+                for name, _ in use.source.defaults
+                if view.lacks(name)
+            ),
         )
         if is_small or not chunks:
             return replace(plan, summary=summary)
         return replace(plan, chunks=tuple(chunks))
 
+    def _chunks(self) -> tuple[list[tuple[int, int]], int]:
+        """Those of the tree with the largest blocks, which would else be inflated many times."""
+        names: dict[Tree, list[str]] = {}
+        for tree, name in self._needed:
+            names.setdefault(tree, []).append(name)
+        options = (tree.chunks(own) for tree, own in (names or {self._tree: []}).items())
+        return min(options, key=lambda option: len(option[0]))
+
     def count(self, chunks: Sequence[tuple[int, int]]) -> Summary:
-        summary, wanted = Summary(), set(itertools.chain(*self._slots))
+        summary = Summary()
         for first, last in chunks:
-            arrays = {name: self._tree.read(name, first, last) for name in self.program.branches}
+            arrays = {(tree, name): tree.read(name, first, last) for tree, name in self._needed}
             for start in range(first, last or 1, SLICE_ENTRIES):
                 stop = min(start + SLICE_ENTRIES, last)
                 part = slice(start - first, stop - first)
-                branches = {name: self._column(name, each[part]) for name, each in arrays.items()}
-                columns = self.program.run(branches, start, stop, wanted)
-                summary.absorb(self._slices.count(columns, start, stop))
-                del columns
+                read = {origin: _column(*origin, each[part]) for origin, each in arrays.items()}
+                summary.absorb(self._slices.count(self._evaluate(read, start, stop), start, stop))
             del arrays
         return summary
 
-    def _column(self, name: str, array: Any) -> Column:
-        try:
-            return column_of(array)
-        except HepulimError as error:
-            raise HepulimError(f"{self._tree.description}: branch '{name}': {error}") from None
+    def _evaluate(
+        self, read: dict[tuple[Tree, str], Column], start: int, stop: int
+    ) -> dict[int, Column]:
+        columns: dict[int, Column] = {}
+        for number, group in enumerate(self._groups):
+            branches = {
+                key: read[origin] if origin else column_of(group.view.default(key, stop - start))
+                for key, origin in group.origins.items()
+            }
+            results = group.program.run(branches, start, stop, set(itertools.chain(*group.slots)))
+            columns |= {self._shared_slot(number, slot): each for slot, each in results.items()}
+        return columns
+
+
+def _column(tree: Tree, name: str, array: Any) -> Column:
+    try:
+        return column_of(array)
+    except HepulimError as error:
+        raise HepulimError(f"{tree.description}: branch '{name}': {error}") from None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from hepulim._events.sources.files import RootFile
+from hepulim._events.sources.files import NtupleFile
 from hepulim._events.sources.trees import Tree
 from hepulim._events.sources.uproot_internals import mend_rntuple
 
@@ -11,9 +11,9 @@ from hepulim._events.sources.uproot_internals import mend_rntuple
 class RNTuple(Tree):
     kind = "RNTuple"
 
-    def __init__(self, file: RootFile, name: str, tree: Any) -> None:
+    def __init__(self, file: NtupleFile, name: str, tree: Any) -> None:
         mend_rntuple(tree)
-        super().__init__(file, name, tree)
+        super().__init__(file, name, tree, int(tree.num_entries))
 
     def _branches(self) -> Iterator[tuple[str, Any]]:
         return ((field.name, field) for field in self._tree.fields)

@@ -1,4 +1,4 @@
-"""TTrees and RNTuples behind one interface: names in, arrays out."""
+"""All formats behind one interface: names in, arrays out."""
 
 import abc
 import functools
@@ -11,7 +11,7 @@ from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, quoted
 from hepulim._events.sources.arrays import Member, members
 from hepulim._events.sources.failures import reading
-from hepulim._events.sources.files import RootFile
+from hepulim._events.sources.files import NtupleFile
 
 CHUNK_BYTES = 4 * 2**20
 
@@ -31,22 +31,30 @@ class Obstacle(NamedTuple):
     message: str
 
 
+class StoredFriend(NamedTuple):
+    """A friend as a tree names it."""
+
+    alias: str
+    path: str
+    """Empty for the same file."""
+    tree: str
+
+
 class Tree(abc.ABC):
     kind: str
     splits_blocks = False
     """Whether a chunk may end inside a block."""
 
-    def __init__(self, file: RootFile, name: str, tree: Any) -> None:
-        self.name, self.entries = name, int(tree.num_entries)
-        self.description = f"{file.shown} (tree {name})"
+    def __init__(self, file: NtupleFile, name: str, tree: Any, entries: int) -> None:
+        self.file, self.name, self.entries = file, name, entries
+        self.description = f"{file.shown} (tree {name})" if name else file.shown
+        self.short_name = name.rpartition("/")[2].partition(";")[0]
         self._location, self._tree = file.location, tree
         self._found: dict[str, Leaf] = {}
         self._members: dict[int, dict[str, Leaf]] = {}
         self._obstacles: dict[tuple[int, bool], Obstacle | None] = {}
         self._latest: tuple[object, Any] = (None, None)
         self.aliases: dict[str, str] = dict(getattr(tree, "aliases", {}))
-        self.remarks: list[Caution] = []
-        """One each time that `find` meets a name with two meanings."""
 
     @abc.abstractmethod
     def _branches(self) -> Iterator[tuple[str, Any]]:
@@ -65,6 +73,13 @@ class Tree(abc.ABC):
     @abc.abstractmethod
     def _layout(self, branches: list[Any]) -> tuple[list[int], int]:
         """The entries at which all these branches start a block, and their bytes in memory."""
+
+    def stored_friends(self) -> list[StoredFriend]:
+        return []
+
+    def has_index(self) -> bool:
+        """Whether ROOT would match its entries to another tree's by their values."""
+        return False
 
     def _obstacle(self, name: str, branch: Any, blind: bool) -> Obstacle | None:
         """What keeps a branch from being read, though its form is known."""
@@ -116,19 +131,23 @@ class Tree(abc.ABC):
     def names(self) -> Iterable[str]:
         return self._leaves
 
+    @property
+    def has_branches(self) -> bool:
+        return bool(self._stored)
+
     def has_branch(self, name: str) -> bool:
         return name in self._positions
 
     def find(self, name: str) -> str | None:
         """The full name meant by this one, which may leave out leading parts, as in ROOT."""
         if self._meanings(name):
-            return self._chosen(name, name)
+            return self._chosen(name)
         if name in self.aliases:
             return None
         if len(matches := self._completions(name)) > 1:
             raise HepulimError(f"{quoted(name)} is ambiguous: write {' or '.join(matches[:5])}")
         if matches:
-            return self._chosen(name, matches[0])
+            return self._chosen(matches[0])
         if inside := [full for full in self._leaves if full.startswith(f"{name}.")]:
             raise HepulimError(
                 f"{quoted(name)} is an object. Use a member instead, such as {inside[0]}."
@@ -136,27 +155,32 @@ class Tree(abc.ABC):
         for owner in itertools.accumulate(name.split("."), "{}.{}".format):
             if (leaf := self._leaves.get(owner)) and not leaf.member.is_supported:
                 raise HepulimError(unsupported(owner, leaf.member.type).message)
-        if name.startswith(f"{self.name}."):
-            return self.find(name.removeprefix(f"{self.name}."))
+        if name.startswith(prefix := f"{self.short_name}."):
+            return self.find(name.removeprefix(prefix))
         return None
 
     def _completions(self, name: str) -> list[str]:
         return [full for full in self._leaves if full.endswith(f".{name}")]
 
-    def _chosen(self, name: str, full: str) -> str:
-        leaf, *others = self._meanings(full)
+    def _chosen(self, full: str) -> str:
+        leaf = self._meanings(full)[0]
         if not leaf.member.is_supported:
             raise HepulimError(unsupported(full, leaf.member.type).message)
-        self._found[full], doubt = leaf, None
+        self._found[full] = leaf
+        return full
+
+    def doubts(self, name: str, full: str) -> list[Caution]:
+        """A warning, if the name for which `find` gave this one could mean something else."""
+        leaf, *others = self._meanings(full)
         if others:
             doubt = f"Several branches are named {full}. The first is read, as in ROOT"
         elif namesake := self._namesake(name, leaf.position):
             doubt = f"{name} is read from the branch {full}, but ROOT reads the leaf {namesake}"
         elif name in self.aliases:
             doubt = f"{name} is both a branch and an alias. The branch is read, as in ROOT"
-        if doubt:
-            self.remarks.append(Caution("ambiguous_name", f"{doubt}. Check that this is meant."))
-        return full
+        else:
+            return []
+        return [Caution("ambiguous_name", f"{doubt}. Check that this is meant.")]
 
     def obstacle(self, name: str, *, blind: bool) -> Obstacle | None:
         """What keeps one of `names` from being read. Where blind, it tells no length."""

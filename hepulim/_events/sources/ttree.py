@@ -13,10 +13,15 @@ from hepulim._base import network
 from hepulim._base.errors import quoted
 from hepulim._events.sources.arrays import classes_in
 from hepulim._events.sources.failures import reading
-from hepulim._events.sources.files import RootFile
+from hepulim._events.sources.files import NtupleFile
 from hepulim._events.sources.packed import is_memberwise, reader_of
-from hepulim._events.sources.trees import Obstacle, Tree, unsupported
-from hepulim._events.sources.uproot_internals import class_layouts, entry_bytes
+from hepulim._events.sources.trees import Obstacle, StoredFriend, Tree, unsupported
+from hepulim._events.sources.uproot_internals import (
+    class_layouts,
+    entry_bytes,
+    holds_class,
+    read_in_full,
+)
 
 _NOT_OF_TYPES = (OSError, MemoryError, network.Fault)
 _T = TypeVar("_T")
@@ -26,9 +31,22 @@ class TTree(Tree):
     kind = "TTree"
     splits_blocks = True
 
-    def __init__(self, file: RootFile, name: str, tree: Any) -> None:
-        super().__init__(file, name, tree)
+    def __init__(self, file: NtupleFile, name: str, tree: Any) -> None:
+        super().__init__(file, name, tree, int(tree.num_entries))
         self._reader_of = _once_per_branch(reader_of)
+
+    def stored_friends(self) -> list[StoredFriend]:
+        with reading(self._location, f"the friends of {quoted(self.name)}"):
+            if not holds_class(self._tree, "TFriendElement"):
+                return []
+            return [
+                StoredFriend(*(str(each.member(m)) for m in ("fName", "fTitle", "fTreeName")))
+                for each in read_in_full(self._tree).member("fFriends") or ()
+            ]
+
+    def has_index(self) -> bool:
+        with reading(self._location, f"the tree {quoted(self.name)}"):
+            return holds_class(self._tree, "TTreeIndex")
 
     def _branches(self) -> Iterator[tuple[str, Any]]:
         def walk(parent: Any, prefix: str) -> Iterator[tuple[str, Any]]:

@@ -60,6 +60,20 @@ def class_layouts(file: Any) -> dict[str, set[tuple[tuple[str, str], ...]]]:
     return layouts
 
 
+def holds_class(tree: Any, name: str) -> bool:
+    """Whether a tree's record has an object of this class, even in the part that uproot skips."""
+    return b"\xff\xff\xff\xff%s\0" % name.encode() in tree.chunk.raw_data.tobytes()
+
+
+def read_in_full(tree: Any) -> Any:
+    """The tree once more, with its friends. That is slow, and fails on unknown user objects."""
+    tree.file.options["minimal_ttree_metadata"] = False
+    try:
+        return tree.parent.get()
+    finally:
+        tree.file.options["minimal_ttree_metadata"] = True
+
+
 def entry_bytes(branch: Any, start: int, stop: int) -> tuple[Any, Any]:
     """The bytes of these entries, and where each starts and the last one ends."""
     parts, sizes = [np.empty(0, np.uint8)], [np.zeros(1, np.int64)]

@@ -1,6 +1,6 @@
-"""Writes trees.root and unclosed.root with ROOT: what uproot cannot write.
+"""Writes trees.root, no_branches.root and unclosed.root with ROOT, as uproot cannot.
 
-Every tree has ten entries, in which i runs from 0 to 9.
+In trees.root, a tree has ten entries, in which i runs from 0 to 9.
 """
 
 import ROOT
@@ -57,6 +57,9 @@ void write_trees() {
   TChain chain("twice");
   chain.Add("trees.root");
   chain.Write("chain");
+
+  TFile idle("no_branches.root", "RECREATE");
+  TTree("events", "").Write();
 
   TFile running("running.root", "RECREATE");
   TTree unfinished("events", "");
