@@ -35,8 +35,7 @@ def codes(result):
 CASES = [
     case
     for case in reference("ntuples.jsonl")
-    if case["case"] not in ("dataframe_cuts", "four_vectors", "parquet")
-    and "[]" not in str(case["config"])
+    if case["case"] not in ("dataframe_cuts", "four_vectors") and "[]" not in str(case["config"])
 ]
 
 

@@ -8,16 +8,17 @@ from hepulim._base.errors import HepulimError, quoted
 from hepulim._config.paths import is_url, without_secrets
 from hepulim._events.sources.failures import reading
 from hepulim._events.sources.files import NtupleFile
+from hepulim._events.sources.parquet import ParquetFile, ParquetTable
 from hepulim._events.sources.rntuple import RNTuple
 from hepulim._events.sources.root_file import RootFile
 from hepulim._events.sources.trees import Tree
 from hepulim._events.sources.ttree import TTree
 
 _TREES: dict[str, Callable[[NtupleFile, str, Any], Tree]] = {
-    each.kind: each for each in (TTree, RNTuple)
+    each.kind: each for each in (TTree, RNTuple, ParquetTable)
 }
-_BY_FIRST_BYTES: dict[bytes, type[NtupleFile]] = {b"root": RootFile}
-_BY_SUFFIX: dict[str, type[NtupleFile]] = {}
+_BY_FIRST_BYTES: dict[bytes, type[NtupleFile]] = {b"root": RootFile, b"PAR1": ParquetFile}
+_BY_SUFFIX: dict[str, type[NtupleFile]] = dict.fromkeys([".parquet", ".parq", ".pq"], ParquetFile)
 
 
 def open_file(location: str) -> NtupleFile:
@@ -30,7 +31,7 @@ def open_file(location: str) -> NtupleFile:
         raise HepulimError(f"{location} cannot be read: {error.strerror}") from None
     if start not in _BY_FIRST_BYTES:
         remark = ". A list of files must be named *.txt." if start else ": it is empty"
-        raise HepulimError(f"{location} is not a ROOT file{remark}")
+        raise HepulimError(f"{location} is not a ROOT file, nor Parquet{remark}")
     return _BY_FIRST_BYTES[start](location)
 
 
