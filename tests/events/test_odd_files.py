@@ -13,6 +13,7 @@ from support import PROJECT, channel, reference, refusal, save_config, succeeds
 
 import hepulim
 from hepulim import HepulimError
+from hepulim._events.sources.uproot_internals import decode_one_object
 
 ODD = PROJECT / "tests/stored/odd_files"
 EVERYTHING = {"variable": "5", "signal": [4, 6], "sidebands": [[2, 4], [6, 8]]}
@@ -145,6 +146,14 @@ def test_all_commands_agree_that_a_type_is_unsupported(file, name):
     listed = succeeds("inspect", ODD / file).stdout
     assert re.search(rf"\n{name.partition('.')[0]}\S* +unreadable: ", listed)
     assert passing(file, "x < 3").observed == 3
+
+
+def test_objects_are_still_tried_one_at_a_time():
+    """Fails when uproot's internals change, which would make inspect slow on wide trees."""
+    with uproot.open(ODD / "vectors.root") as file:
+        decode_one_object(file["TLorentzVector"]["whole"])
+    with uproot.open(ODD / "trees.root") as file, pytest.raises(uproot.DeserializationError):
+        decode_one_object(file["types"]["bits"])
 
 
 def test_a_damaged_basket_of_objects_is_not_called_unsupported():

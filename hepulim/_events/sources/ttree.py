@@ -1,5 +1,6 @@
 """ROOT's TTree."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Callable, Iterator
@@ -18,6 +19,7 @@ from hepulim._events.sources.packed import is_memberwise, reader_of
 from hepulim._events.sources.trees import Obstacle, StoredFriend, Tree, unsupported
 from hepulim._events.sources.uproot_internals import (
     class_layouts,
+    decode_one_object,
     entry_bytes,
     holds_class,
     read_in_full,
@@ -156,6 +158,10 @@ class TTree(Tree):
                 data, offsets = entry_bytes(branch, 0, 1)
                 if is_memberwise(data, offsets[:1]) and not self._reader_of(branch):
                     return False
+            if isinstance(branch.interpretation, uproot.AsObjects) and not self._reader_of(branch):
+                with contextlib.suppress(Exception):  # the usual way has the last word
+                    decode_one_object(branch)
+                    return True
             self._array(branch, 0, 1)
         except _NOT_OF_TYPES:
             raise

@@ -89,6 +89,19 @@ def entry_bytes(branch: Any, start: int, stop: int) -> tuple[Any, Any]:
     return np.concatenate(parts), np.concatenate(sizes).cumsum()
 
 
+def decode_one_object(branch: Any) -> None:
+    """The largest of the first basket. uproot may need seconds to decode all of them."""
+    basket, library = branch.basket(0), uproot.interpretation.library.Awkward()
+    largest = int(np.argmax(np.diff(basket.byte_offsets)))
+    start, stop = map(int, basket.byte_offsets[largest : largest + 2])
+    interpretation = uproot.interpretation.identify.interpretation_of(branch, {})
+    context = branch.context | {"forth": threading.local()}
+    data, offsets = basket.data[start:stop], np.array([0, stop - start], np.int32)
+    origin = basket.member("fKeylen") + start
+    array = interpretation.basket_array(data, offsets, basket, branch, context, origin, library, {})
+    interpretation.final_array({0: array}, 0, 1, [0, 1], library, branch, {})
+
+
 def mend_rntuple(ntuple: Any) -> None:
     """Make uproot verify an RNTuple's checksums, and find its columns cluster by cluster."""
     for group in ntuple.footer.cluster_group_records:
@@ -97,6 +110,10 @@ def mend_rntuple(ntuple: Any) -> None:
     ntuple.read_locator = functools.partial(_page, ntuple.file.source)
     ntuple.read_cluster_range = functools.partial(_column, ntuple)
     ntuple.base_col_form = functools.partial(_widest_form, ntuple, ntuple.base_col_form)
+    # uproot would search all fields for the children of each, which takes minutes for thousands.
+    for field in reversed(ntuple.all_fields):
+        children = (ntuple.all_fields[i] for i in ntuple._related_ids.get(field.field_id, ()))
+        field._fields = [f for c in children for f in (c.fields if c.is_anonymous else [c])]
 
 
 def _widest_form(ntuple: Any, usual: Any, column: Any, **options: Any) -> Any:
