@@ -116,6 +116,7 @@ def test_mistakes_in_naming_friends(friends, words):
 def test_the_pairs_are_known_to_check_and_recorded_for_a_redo():
     write()
     (files,) = check_samples(load(config()).channels[0].samples).values()
+    assert len(set(files)) == 2
     pairs = [(file.path, friend.path) for file in files for friend in file.friends]
     assert pairs == [
         tuple(str(Path(folder, name).resolve()) for folder in ("skim", "scores"))

@@ -82,7 +82,8 @@ def test_blind_warnings_do_not_tell_whether_a_job_selected_a_hidden_event():
     ):
         make("b.root")
         result = hepulim.run(config(missing_tree="skip") | {"blind": True})
-        seen.append((result.warnings, len(result.to_dict()["provenance"]["files"])))
+        files = result.to_dict()["provenance"]["files"]
+        seen.append((result.warnings, [(file["path"], file["tree"]) for file in files]))
     assert seen[0] == seen[1] == seen[2]
     assert "are skipped" in str(seen[0])
 

@@ -1,7 +1,7 @@
 """Reading all samples' files, each once, and saying what they were."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 from hepulim._base.cautions import Caution
@@ -26,7 +26,7 @@ class InputFile:
 
 @dataclass(frozen=True)
 class BefriendedFile(InputFile):
-    friends: Sequence[tasks.FriendTree]
+    friends: Sequence[tasks.FriendTree] = field(hash=False)
 
 
 def check_samples(samples: Sequence[Sample]) -> dict[Sample, list[InputFile]]:
@@ -92,9 +92,8 @@ def file_warnings(plan: Plan, sample: int, blind: bool) -> list[Caution]:
 
 
 def _without_entries(trees: list[tasks.TreePlan]) -> Iterator[Caution]:
-    skipped = [without_secrets(tree.location) for tree in trees if tree.absence and not tree.tree]
-    kept = (tree for tree in trees if tree.tree or not tree.absence)
-    if empty := [without_secrets(tree.location) for tree in kept if not tree.entries]:
+    skipped = [without_secrets(tree.location) for tree in trees if tree.is_skipped]
+    if empty := [without_secrets(t.location) for t in trees if not (t.entries or t.is_skipped)]:
         yield Caution("empty_tree", f"Files with an empty tree: {len(empty)}, such as {empty[0]}.")
     if skipped:
         yield Caution(
@@ -132,7 +131,7 @@ def _copies(trees: list[tasks.TreePlan]) -> Iterator[Caution]:
     seen: dict[tuple[str, str, int], tasks.TreePlan] = {}
     for tree in trees:
         first = seen.setdefault((tree.uuid, tree.tree, tree.size), tree)
-        if first is not tree and tree.uuid:
+        if first is not tree:
             copies = " and ".join(without_secrets(each.location) for each in (first, tree))
             yield Caution(
                 "copied_file", f"{copies} look like copies of one file. Both are counted."

@@ -34,7 +34,8 @@ def _survey(location: str, uses: Sequence[Use], count_small: bool) -> Survey:
     with Shelf() as shelf:
         file = shelf.file(location)
         by_tree, skipping, repeating = _by_tree(file, uses)
-        found.plans += [_hollow(file, "", [use], absence) for use, absence in skipping]
+        for name, (absence, own) in skipping.items():
+            found.plans.append(replace(_hollow(file, name, own, absence), is_skipped=True))
         for name, own in by_tree.items():
             tree = shelf.tree(location, name)
             if hollow := [use for use in own if _is_hollow(shelf, tree, use)]:
@@ -56,10 +57,11 @@ def _survey(location: str, uses: Sequence[Use], count_small: bool) -> Survey:
 
 def _by_tree(
     file: NtupleFile, uses: Sequence[Use]
-) -> tuple[dict[str, list[Use]], list[tuple[Use, str]], set[int]]:
-    """Each tree's uses; those that skip the file, and why; the samples that name a tree twice."""
+) -> tuple[dict[str, list[Use]], dict[str, tuple[str, list[Use]]], set[int]]:
+    """Each tree's uses; each skipped tree's absence and uses; the samples that repeat a tree."""
     by_tree: dict[str, list[Use]] = {}
-    skipping, repeating = [], set()
+    skipping: dict[str, tuple[str, list[Use]]] = {}
+    repeating = set()
     for use in uses:
         try:
             names = file.tree_names(use.source.tree)
@@ -67,7 +69,7 @@ def _by_tree(
             if not use.source.may_lack_tree:
                 advice = "To pass over jobs that selected nothing, add missing_tree: skip to data."
                 raise HepulimError(f"{error} {advice}") from None
-            skipping.append((use, str(error)))
+            skipping.setdefault(use.source.tree or "", (str(error), []))[1].append(use)
             continue
         for part, name in enumerate(names):
             own = by_tree.setdefault(name, [])

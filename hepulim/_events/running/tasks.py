@@ -70,6 +70,7 @@ class TreePlan:
     """The names under each sample's `defaults` that the tree does not have."""
     absence: str | None = None
     """Why there is nothing to read or even to check: the tree is missing, or has no branches."""
+    is_skipped: bool = False
     summary: Summary | None = None
     """Of a tree so small that it was counted while it was open."""
 

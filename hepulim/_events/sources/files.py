@@ -15,7 +15,7 @@ class MissingTree(HepulimError):
 class NtupleFile(abc.ABC):
     size: int
     uuid: str
-    """Equal for copies of a file. Empty if nothing tells the file from others."""
+    """Equal for copies of a file."""
     trees: list[str]
 
     def __init__(self, location: str) -> None:

@@ -35,7 +35,9 @@ class ParquetFile(NtupleFile):
             self.size = stream.seek(0, 2)
             stream.seek(self.size - 8 - (length := self._file.metadata.serialized_size))
             footer = stream.read(length)
-        self.uuid = xxhash.xxh3_128_hexdigest(footer) if self._file.metadata.num_rows else ""
+        # Empty files are all alike, without being copies.
+        traits = footer if self._file.metadata.num_rows else self.shown.encode(errors="replace")
+        self.uuid = xxhash.xxh3_128_hexdigest(traits)
         self.trees = [""]
 
     def _stream(self) -> Any:
