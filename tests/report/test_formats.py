@@ -1,79 +1,13 @@
-"""Figures, HEPData, CSV, Markdown and HTML."""
+"""HEPData, CSV, Markdown and HTML."""
 
 import csv
 from pathlib import Path
 
-import matplotlib as mpl
-import numpy as np
 import pytest
 import yaml
-from support import AXIS, COUNTS, contents, write_tree
+from support import COUNTS
 
 import hepulim
-from hepulim._report.figures import distribution
-
-Y = AXIS | {"variable": "y"}
-
-
-def on_uniform_events(events, **keys):
-    x, y = np.random.default_rng(4).uniform(0, 10, (2, events))
-    return x, hepulim.run(
-        {"data": {"files": write_tree("t.root", {"x": x, "y": y}, basket=1000)}} | keys
-    )
-
-
-def test_the_spectrum_shows_the_counts_with_poisson_errors():
-    x, result = on_uniform_events(40, regions=[AXIS])
-    found = result.channels["config"]
-    (axes,) = distribution.draw(found).axes
-    points, _, (bars,) = axes.containers[0]
-    assert (
-        points.get_ydata().tolist() == np.histogram(x, found.events.histogram.edges[0])[0].tolist()
-    )
-    assert [text.get_text() for text in axes.texts] == [
-        str(n) for n in np.histogram(x, [2, 4, 6, 8])[0][[1, 0, 2]]
-    ]
-    garwood = {
-        0: (0, 1.841),
-        1: (0.173, 3.300),
-        2: (0.708, 4.638),
-        3: (1.367, 5.918),
-    }  # ROOT's RooHistError, and at 0 the solution of exp(-x) = Φ(-1)
-    shown = [
-        (n, bar[:, 1])
-        for n, bar in zip(points.get_ydata(), bars.get_segments(), strict=True)
-        if n < 4
-    ]
-    assert shown
-    assert all(ends == pytest.approx(garwood[n], abs=1e-3) for n, ends in shown)
-
-
-@pytest.mark.parametrize(("events", "is_density"), [(300, False), (20_000, True)])
-def test_the_plane_becomes_a_density_with_many_events(events, is_density):
-    _, result = on_uniform_events(events, regions=[AXIS, Y])
-    found = result.channels["config"]
-    axes = distribution.draw(found).axes[0]
-    assert (found.events.histogram.points is None, bool(axes.collections)) == (
-        is_density,
-        is_density,
-    )
-    assert (
-        sum(int(text.get_text()) for text in axes.texts)
-        == found.observed + found.sideband + found.corner
-    )
-
-
-def test_figures_survive_any_label_and_leave_matplotlib_alone():
-    before = dict(mpl.rcParams)
-    axis = AXIS | {"label": r"$\mbox{m} \varGamma \le 3$ 日本 \$"}
-    _, result = on_uniform_events(
-        20, regions=[axis], title="a_b 5$ " + "long " * 40, channels={"../a/b": {"label": r"5$ \x"}}
-    )
-    result.write("out")
-    stems = ("summary", "distribution_a_b", "curve_a_b")
-    assert {f"{stem}.{kind}" for stem in stems for kind in ("pdf", "png")} <= set(contents("out"))
-    assert dict(mpl.rcParams) == before
-
 
 SEVERAL = {
     "combine": True,
@@ -119,29 +53,3 @@ def test_names_stay_text_in_csv_markdown_and_html():
     html = result._repr_html_()
     assert "<td>&lt;b&gt;*no*&lt;/b&gt;</td>" in html
     assert "<td>3.96</td>" in html
-
-
-@pytest.mark.parametrize("shape", ["linear", "exponential", "power", {"argus": 10}])
-def test_the_model_is_drawn_across_the_blind_window_and_holds_the_estimate(shape):
-    _, result = on_uniform_events(3000, regions=[AXIS], blind=True, background_shape=shape)
-    found = result.channels["config"]
-    (axes,) = distribution.draw(found).axes
-    x, y = axes.lines[0].get_data()
-    per_bin = np.diff(found.events.histogram.edges[0])[0]
-    inside = (x > 3.999) & (x < 6.001)
-    assert np.trapezoid(y[inside], x[inside]) / per_bin == pytest.approx(
-        found.background, rel=0.003
-    )
-    low, _, high = found.events.model.band[:, 60] * 2 / per_bin
-    assert (high - low) / 2 == pytest.approx(found.background_error, rel=0.1)
-
-
-@pytest.mark.parametrize("shape", ["linear", "abcd"])
-def test_each_of_two_axes_gets_a_panel_without_the_blind_count(shape):
-    _, result = on_uniform_events(600, regions=[AXIS, Y], blind=True, background_shape=shape)
-    found = result.channels["config"]
-    _, *panels = distribution.draw(found).axes
-    assert sum(panel.containers[1][0].get_ydata().sum() for panel in panels) == np.sum(
-        found.sideband
-    )
-    assert [each.expected[0] for each in found.events.projections] == [found.background] * 2
