@@ -1,14 +1,29 @@
 """What the figures show, and that it can be read."""
 
+import itertools
+import re
+
 import matplotlib as mpl
 import numpy as np
 import pytest
-from support import AXIS, contents, write_tree
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+from support import AXIS, COUNTS, contents, write_tree
 
 import hepulim
-from hepulim._report.figures import distribution
+from hepulim._report.figures import curve, distribution, summary
+from hepulim._report.figures.canvas import as_bytes, own_style
+from hepulim._report.figures.lettering import shown
 
 Y = AXIS | {"variable": "y"}
+LONG = r"A search for $\tau \to \mu\gamma$ with a label as long as people do write them, and longer"
+NARROW = {"variable": "x", "signal": [4.95, 5.05], "sidebands": [[4.7, 4.9], [5.1, 9.125]]}
+
+
+@pytest.fixture(autouse=True)
+def _styled():
+    with own_style():
+        yield
 
 
 def on_uniform_events(events, **keys):
@@ -35,13 +50,13 @@ def test_the_spectrum_shows_the_counts_with_poisson_errors():
         2: (0.708, 4.638),
         3: (1.367, 5.918),
     }  # ROOT's RooHistError, and at 0 the solution of exp(-x) = Φ(-1)
-    shown = [
+    drawn = [
         (n, bar[:, 1])
         for n, bar in zip(points.get_ydata(), bars.get_segments(), strict=True)
         if n < 4
     ]
-    assert shown
-    assert all(ends == pytest.approx(garwood[n], abs=1e-3) for n, ends in shown)
+    assert drawn
+    assert all(ends == pytest.approx(garwood[n], abs=1e-3) for n, ends in drawn)
 
 
 @pytest.mark.parametrize(("events", "is_density"), [(300, False), (20_000, True)])
@@ -95,3 +110,59 @@ def test_each_of_two_axes_gets_a_panel_without_the_blind_count(shape):
         found.sideband
     )
     assert [each.expected[0] for each in found.events.projections] == [found.background] * 2
+
+
+def printed(figure):
+    """Each text that is drawn, with its box."""
+    texts, renderer = [], FigureCanvasAgg(figure).get_renderer()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", lambda text, _: texts.append(text))
+        figure.draw(renderer)
+    visible = (text for text in texts if text.get_visible() and text.get_text())
+    return [(text, Text.get_window_extent(text, renderer)) for text in visible]
+
+
+@pytest.mark.parametrize(
+    ("events", "regions", "blind"),
+    [
+        (0, [AXIS], False),
+        (50_000, [NARROW | {"label": LONG}], False),
+        (1000, [NARROW, NARROW | {"variable": "y"}], True),
+        (20_000, [AXIS | {"label": LONG}, Y | {"label": LONG}], False),
+    ],
+)
+def test_at_one_columns_width_all_text_is_large_whole_and_apart(events, regions, blind):
+    keys = {"label": LONG, "title": LONG, "cl": [0.9, 0.95]}
+    _, result = on_uniform_events(events, regions=regions, blind=blind, **keys)
+    found = result.channels["config"]
+    figures = [distribution.draw(found), summary.draw(result)]
+    for figure in figures if blind else [*figures, curve.draw(found)]:
+        assert figure.get_figwidth() == 3.4
+        texts = printed(figure)
+        assert min(text.get_fontsize() for text, _ in texts) >= 7
+        assert not [
+            t for t, box in texts if figure.bbox.padded(1).count_contains(box.corners()) < 4
+        ]
+        pairs = itertools.combinations(texts, 2)
+        assert not [(a, b) for (a, one), (b, other) in pairs if one.padded(-3).overlaps(other)]
+
+
+def test_counts_keep_clear_of_the_events():
+    _, result = on_uniform_events(500, regions=[AXIS, Y])
+    found = result.channels["config"]
+    figure = distribution.draw(found)
+    dots = figure.axes[0].transData.transform(found.events.histogram.points)
+    boxes = [box for text, box in printed(figure) if text in figure.axes[0].texts]
+    assert [box.count_contains(dots) for box in boxes] == [0] * 9
+
+
+def test_fonts_are_embedded_as_truetype():
+    pdf = as_bytes(curve.draw(hepulim.run(COUNTS | {"label": LONG}).channels["config"]), "pdf")
+    assert set(re.findall(rb"/Subtype /(\w*Type\w+)", pdf)) == {b"Type0", b"CIDFontType2"}
+    assert b"/FontFile2" in pdf
+
+
+def test_a_wrapped_label_keeps_its_mathematics():
+    lines = shown(LONG, 150).splitlines()
+    assert len(lines) > 1
+    assert re.fullmatch(r"A search for \$\\tau.*\\gamma ?\$ with .* longer", " ".join(lines))

@@ -25,7 +25,9 @@ def catalogue(findings: Findings) -> list[Entry]:
         if channel.events and channel.events.histogram:
             caption = f"{channel.label}: the selected events, the regions and the background."
             if channel.events.projections:
-                caption += " Below, an axis is shown within the other's signal window."
+                caption += (
+                    " Below, an axis is shown within the other's signal window, in unequal bins."
+                )
             if any(axis.is_open for axis in channel.events.regions.axes):
                 caption += " Events of an open window beyond the frame are drawn at its edge."
             entries.append(Entry("distribution", f"distribution_{slug}", caption, channel))

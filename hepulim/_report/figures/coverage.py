@@ -11,10 +11,10 @@ from hepulim._report.figures.canvas import (
     MARKERS,
     RED,
     canvas,
-    legend,
+    finish,
     name_axes,
-    shown,
 )
+from hepulim._report.figures.lettering import shown
 from hepulim._stats.methods import METHODS
 
 _LINES = (
@@ -31,8 +31,8 @@ _FEW_POINTS = 30
 def draw(scan: Coverage) -> Figure:
     # Coverage jumps between the signals, so a few of them are not joined up.
     is_sparse = len(scan.signal) < _FEW_POINTS
-    figure, axes = canvas(width=6.4)
-    axes.axhline(100 * scan.cl, color=GREY, linewidth=0.8)
+    figure, (axes,) = canvas(2.0)
+    axes.axhline(100 * scan.cl, color=GREY, linewidth=0.5)
     others = itertools.cycle(_LINES)
     for (name, values), marker in zip(scan.coverage.items(), itertools.cycle(MARKERS)):
         colour, line = ("black", "-") if name == "lambda" else next(others)
@@ -43,10 +43,9 @@ def draw(scan: Coverage) -> Figure:
             linestyle="none" if is_sparse else line,
             marker=marker if is_sparse else "none",
             markerfacecolor="none",
-            linewidth=1.2,
+            linewidth=0.8,
             label=shown(METHODS[name].label),
         )
     axes.margins(x=0.05 if is_sparse else 0)
     name_axes(axes, "True signal events", "Coverage [%]", scan.title)
-    legend(figure, 4)
-    return figure
+    return finish(figure)

@@ -3,8 +3,10 @@
 import itertools
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from hepulim._report.figures.canvas import GREY, MARKERS, RED, canvas, legend, name_axes, shown
+from hepulim._report.figures.canvas import GREY, MARKERS, RED, canvas, finish, name_axes
+from hepulim._report.figures.lettering import shown
 from hepulim._report.tables.catalogue import level
 from hepulim._results import ChannelResult
 from hepulim._stats.methods import METHODS
@@ -13,12 +15,12 @@ from hepulim._stats.methods import METHODS
 def draw(channel: ChannelResult) -> Figure:
     assert channel.curve
     signals, probabilities = zip(*channel.curve, strict=True)
-    figure, axes = canvas()
+    figure, (axes,) = canvas(1.9)
     axes.plot(signals, probabilities, color="black")
     bottom = (1 - max(limit.cl for limit in channel.limits)) / 5
     for limit in channel.limits:
         height = 1 - limit.cl
-        axes.axhline(height, color=GREY, linestyle="--", linewidth=0.8)
+        axes.axhline(height, color=GREY, linestyle="--", linewidth=0.6)
         across = axes.get_yaxis_transform()
         axes.text(0.03, height * 1.04, level(limit.cl), transform=across, va="bottom", color=GREY)
         others = itertools.cycle(MARKERS[1:])
@@ -28,17 +30,21 @@ def draw(channel: ChannelResult) -> Figure:
             if interval is None:
                 continue
             if is_ours:
-                axes.vlines(interval.upper, bottom, height, color=RED, linewidth=1)
+                axes.vlines(interval.upper, bottom, height, color=RED, linewidth=0.8)
             axes.plot(
                 interval.upper,
                 height,
                 marker,
                 color=RED if is_ours else "black",
                 markerfacecolor=RED if is_ours else "none",
-                markersize=7,
+                markersize=5,
                 label=shown(METHODS[name].label),
             )
     axes.set(yscale="log", xlim=(signals[0], signals[-1]), ylim=(bottom, 1.2))
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    if bottom > 1e-3:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
     name_axes(axes, "Signal events", "Probability of a larger signal", channel.label)
-    legend(figure, 7, columnspacing=1.0, handletextpad=0.1)
-    return figure
+    return finish(figure)
