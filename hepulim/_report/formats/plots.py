@@ -1,20 +1,17 @@
 """Every figure, as PDF and PNG."""
 
-from hepulim._report.figures import curve, distribution, summary
+import importlib
+
 from hepulim._report.figures.canvas import as_bytes, own_style
-from hepulim._report.figures.catalogue import catalogue
+from hepulim._report.figures.catalogue import Entry, catalogue
 from hepulim._results import Findings
 
 
-@own_style()
 def render(findings: Findings) -> dict[str, bytes]:
-    files: dict[str, bytes] = {}
-    for entry in catalogue(findings):
-        if entry.channel is None:
-            figure = summary.draw(findings)
-        elif entry.kind == "curve":
-            figure = curve.draw(entry.channel)
-        else:
-            figure = distribution.draw(entry.channel)
-        files |= {f"{entry.name}.{kind}": as_bytes(figure, kind) for kind in ("pdf", "png")}
-    return files
+    return {name: data for entry in catalogue(findings) for name, data in _files(entry).items()}
+
+
+@own_style()
+def _files(entry: Entry) -> dict[str, bytes]:
+    figure = importlib.import_module(f"hepulim._report.figures.{entry.kind}").draw(entry.subject)
+    return {f"{entry.name}.{kind}": as_bytes(figure, kind) for kind in ("pdf", "png")}
