@@ -1,5 +1,6 @@
 """The commands that take a config."""
 
+import contextlib
 import os
 from pathlib import Path
 
@@ -40,18 +41,23 @@ def run(
     CONFIG is a YAML config, or the results.json of a run to redo.
     """
     from hepulim._config.loading import load
+    from hepulim._events.running.cores import available_cores
     from hepulim._pipeline.findings import find
     from hepulim._report.display.terminal import summary
-    from hepulim._report.saving import Origin, require_writable, save
+    from hepulim._report.saving import Origin, head_start, require_writable, save
     from hepulim._results import all_cautions
 
     analysis = load(config, unblind=unblind)
     origin = Origin.of(config)
     directory = output or analysis.output.directory
     require_writable(directory)
-    with console.progress_bar(quiet) as progress:
+    with console.progress_bar(quiet) as progress, contextlib.ExitStack() as stack:
+        draw = None
+        if "plots" in analysis.output.formats:
+            draw = stack.enter_context(head_start(jobs or available_cores(), progress))
         findings = find(analysis, jobs=jobs, scheduler=scheduler, progress=progress)
-    saved = save(findings, directory, origin)
+        figures = draw(findings) if draw else None
+    saved = save(findings, directory, origin, figures)
     if not quiet:
         console.show(summary(findings))
     console.warn([*all_cautions(findings), *saved.warnings])

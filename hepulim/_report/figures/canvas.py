@@ -4,6 +4,7 @@ Figures are drawn at their size in print, so that a point here is a point on the
 """
 
 import contextlib
+import importlib
 import io
 import logging
 import math
@@ -139,6 +140,14 @@ def _legend(figure: Figure) -> float:
     )
     figure.legend([*distinct.values()], [*distinct], loc="outside lower center", ncols=columns)
     return 0.17 * rows
+
+
+@own_style()
+def warm_up() -> None:
+    """Load what a first figure would: the writers, the fonts and the grammar of formulas."""
+    for backend in ("agg", "pdf"):
+        importlib.import_module(f"matplotlib.backends.backend_{backend}")
+    shown("$x$")
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:

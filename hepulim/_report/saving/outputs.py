@@ -23,9 +23,14 @@ class Saved:
     warnings: tuple[Caution, ...]
 
 
-def save(findings: Findings, directory: Path, origin: Origin) -> Saved:
-    """Write every output. results.json lists the others, so the next run knows which are ours."""
-    files = _render(findings, directory, origin)
+def save(
+    findings: Findings, directory: Path, origin: Origin, figures: Mapping[str, bytes] | None = None
+) -> Saved:
+    """Write every output. results.json lists the others, so the next run knows which are ours.
+
+    The figures are drawn here, on one core, unless they are given.
+    """
+    files = _render(findings, directory, origin, {"plots": figures} if figures else {})
     with hold(directory) as folder:
         plan = _Plan(directory)
         if folder.was_repaired:
@@ -45,9 +50,14 @@ def save(findings: Findings, directory: Path, origin: Origin) -> Saved:
     )
 
 
-def _render(findings: Findings, directory: Path, origin: Origin) -> dict[str, bytes]:
+def _render(
+    findings: Findings, directory: Path, origin: Origin, ready: Mapping[str, Mapping[str, bytes]]
+) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for name in findings.presentation.output.formats:
+        if name in ready:
+            files |= ready[name]
+            continue
         module = importlib.import_module(f"hepulim._report.formats.{FORMATS[name]}")
         for file, content in module.render(findings).items():
             files[file] = content.encode() if isinstance(content, str) else content
