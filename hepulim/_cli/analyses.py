@@ -42,7 +42,6 @@ def run(
     """
     from hepulim._config.loading import load
     from hepulim._events.running.cores import available_cores
-    from hepulim._pipeline.findings import find
     from hepulim._report.display.terminal import summary
     from hepulim._report.saving import Origin, head_start, require_writable, save
     from hepulim._results import all_cautions
@@ -55,6 +54,8 @@ def run(
         draw = None
         if "plots" in analysis.output.formats:
             draw = stack.enter_context(head_start(jobs or available_cores(), progress))
+        from hepulim._pipeline.findings import find  # the head start is made meanwhile
+
         findings = find(analysis, jobs=jobs, scheduler=scheduler, progress=progress)
         figures = draw(findings) if draw else None
     saved = save(findings, directory, origin, figures)
