@@ -122,6 +122,11 @@ def printed(figure):
     return [(text, Text.get_window_extent(text, renderer)) for text in visible]
 
 
+def overlaps(texts):
+    pairs = itertools.combinations(texts, 2)
+    return [(a, b) for (a, one), (b, other) in pairs if one.padded(-3).overlaps(other)]
+
+
 @pytest.mark.parametrize(
     ("events", "regions", "blind"),
     [
@@ -143,8 +148,20 @@ def test_at_one_columns_width_all_text_is_large_whole_and_apart(events, regions,
         assert not [
             t for t, box in texts if figure.bbox.padded(1).count_contains(box.corners()) < 4
         ]
-        pairs = itertools.combinations(texts, 2)
-        assert not [(a, b) for (a, one), (b, other) in pairs if one.padded(-3).overlaps(other)]
+        assert not overlaps(texts)
+
+
+def test_a_power_of_ten_is_clear_of_the_labels():
+    x, y = np.random.default_rng(4).uniform(0, 10, (2, 50))
+    data = {"files": write_tree("t.root", {"x": x * 1e7, "y": y * 1e-7})}
+    regions = [
+        {"variable": "x", "signal": [4e7, 6e7], "sidebands": [2e7, 4e7]},
+        {"variable": "y", "signal": [4e-7, 6e-7], "sidebands": [2e-7, 4e-7]},
+    ]
+    found = hepulim.run({"data": data, "regions": regions}).channels["config"]
+    texts = printed(distribution.draw(found))
+    assert {"1e7", "1e−7"} <= {text.get_text() for text, _ in texts}
+    assert not overlaps(texts)
 
 
 def test_counts_keep_clear_of_the_events():

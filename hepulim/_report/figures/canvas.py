@@ -16,6 +16,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
@@ -111,6 +112,11 @@ def name_axes(axes: Axes, x: str, y: str, title: str = "", width: float = FRAME_
 def finish(figure: Figure) -> Figure:
     """Add the legend, make room for all text, and fix the layout, once for every kind of file."""
     below = _legend(figure)
+    for axes in figure.axes:
+        if _has_power(axes.xaxis):
+            axes.xaxis.labelpad += LARGE + 2
+        if _has_power(axes.yaxis):
+            axes.set_title(axes.get_title("left"), pad=LARGE + 6)
     for text in figure.findobj(Text):
         if "\n" in text.get_text():
             text.set_linespacing(1.15)
@@ -120,6 +126,13 @@ def finish(figure: Figure) -> Figure:
     figure.set_figheight(figure.get_figheight() + below)
     ConstrainedLayoutEngine(h_pad=0.03, w_pad=0.03, hspace=0).execute(figure)
     return figure
+
+
+def _has_power(axis: Axis) -> bool:
+    """Whether a power of ten stands at the axis's end, where its label or the title would."""
+    formatter = axis.get_major_formatter()
+    formatter.set_locs(list(axis.get_majorticklocs()))
+    return bool(formatter.get_offset())
 
 
 def _legend(figure: Figure) -> float:
