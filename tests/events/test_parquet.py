@@ -54,7 +54,7 @@ def test_what_pandas_writes():
     """Categories, nulls for NaN, times, and names with dots."""
     columns = {
         "x": [5.0, None, 5.0, 5.0],
-        "kind": pa.array(["mu", "mu", None, "e"]).dictionary_encode(),
+        "kind": pa.array(["mu", "mu", None, "e"], pa.dictionary(pa.int8(), pa.string())),
         "when": np.zeros(4, "datetime64[ms]"),
         "B.mass": np.array([1, 1, 2, 2], np.float32),
     }
@@ -64,6 +64,12 @@ def test_what_pandas_writes():
     assert "unreadable: timestamp[ms] is not supported" in succeeds("inspect", "a.parquet").stdout
     with pytest.raises(HepulimError, match=r"'when', timestamp\[ms\], is not supported"):
         counted("a.parquet", cut="when > 0")
+
+
+def test_an_empty_frame_whose_columns_have_no_type_counts_as_empty():
+    write("a.parquet", {"x": [5.0], "kind": ["mu"]})
+    write("b.parquet", {"x": np.zeros(0), "kind": pa.nulls(0)})
+    assert counted("*.parquet", cut='kind == "mu"').observed == 1
 
 
 def test_columns_after_a_map_keep_their_names():

@@ -77,6 +77,12 @@ class ParquetTable(Tree):
         for number, (name, kind, is_supported) in enumerate(leaves):
             yield name.lstrip("."), _Column(number, kind, is_supported)
 
+    @property
+    def has_branches(self) -> bool:
+        """An empty frame has no types for its strings and lists, so no cut could be checked."""
+        is_typed = all(str(column.type) != "null" for _, column in self._stored)
+        return super().has_branches and (is_typed or self.entries > 0)
+
     def _declared_type(self, branch: Any) -> str:
         return str(branch.type)
 
@@ -95,6 +101,8 @@ class ParquetTable(Tree):
         # By number, since a name with a dot in it may also be a path into a struct.
         table = self._tree.reader.read_row_groups(groups, [branch.number], use_threads=False)
         column = table.column(0)
+        if pyarrow.types.is_dictionary(column.type):  # Awkward cannot take a category's small codes
+            column = column.cast(branch.type)
         if self._is_from_pandas and pyarrow.types.is_floating(column.type):
             column = column.cast(pyarrow.float64()).fill_null(math.nan)  # as it was in the frame
         array = ak.from_arrow(column)
