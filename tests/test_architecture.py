@@ -55,7 +55,7 @@ def test_the_commands_and_their_options():
         "--method -o --output --json",
         "coverage": "--alpha --beta --background --corner --signal --cl --method --plot --json",
         "init": "directory",
-        "inspect": "files",
+        "inspect": "files -b --branches",
         "schema": "",
     }
 

@@ -3,6 +3,7 @@
 import contextlib
 import os
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -81,8 +82,15 @@ def check(config: Path) -> None:
     analysis = load(config)
     files = check_samples([sample for channel in analysis.channels for sample in channel.samples])
     mixed = mixing_warnings(analysis, files)
-    console.show(
-        outline(analysis, {sample: [f.entries for f in own] for sample, own in files.items()})
-    )
+    entries = {sample: [file.entries for file in own] for sample, own in files.items()}
+    pairs = {
+        sample: [(_named(file), _named(friend)) for file in own for friend in file.friends]
+        for sample, own in files.items()
+    }
+    console.show(outline(analysis, entries, pairs))
     console.warn(w.within(c.name) for c in analysis.channels for w in weighed(c.warnings, c.accept))
     console.warn([*analysis.warnings, *mixed])
+
+
+def _named(tree: Any) -> str:
+    return f"{tree.path}:{tree.tree}".removesuffix(":")

@@ -26,7 +26,7 @@ def _is_list(source: Source) -> bool:
 
 def _listed(source: Source) -> list[Source]:
     path, found, problems = Path(source.location), list[Source](), []
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    for number, line in enumerate(read_text(path)[0].split("\n"), 1):
         if not (entry := re.sub(r"(^|\s)#.*", "", line).strip()):
             continue
         try:

@@ -72,7 +72,7 @@ def count_samples(
     ]
     files = tuple(map(described, plan.trees))
     files_of = {
-        sample: [files[i] for i in own] for sample, own in zip(samples, plan.order, strict=True)
+        sample: [files[i] for i in own] for sample, own in zip(samples, plan.listed, strict=True)
     }
     return Counted(censuses, pairs, exposed, files, files_of)
 

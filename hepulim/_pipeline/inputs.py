@@ -60,15 +60,29 @@ def exposure_warnings(analysis: Analysis, counted: "Counted") -> list[Caution]:
 
 def file_records(counted: "Counted") -> list[dict[str, Any]]:
     blind = {f for sample, own in counted.files_of.items() if sample.binning.blind for f in own}
-    return [asdict(f) | dict.fromkeys(_TELLING if f in blind else ()) for f in counted.files]
+    return [_record(file, file in blind) for file in counted.files]
+
+
+def _record(file: "InputFile", blind: bool) -> dict[str, Any]:
+    record: dict[str, Any] = asdict(file) | dict.fromkeys(_TELLING if blind else ())
+    friends = [each | ({"uuid": None} if blind else {}) for each in record.pop("friends")]
+    return record | ({"friends": friends} if friends else {})
 
 
 def change_warnings(analysis: Analysis, counted: "Counted") -> list[Caution]:
     """Of files that differ from what an earlier run, which is being redone, recorded."""
     recorded = {(each.get("path"), each.get("tree")): each for each in analysis.recorded_files}
     return [
-        Caution("changed_input", f"{file.path} has changed since the run that is redone here.")
+        Caution(
+            "changed_input",
+            f"{file.path}{' or a friend' * bool(file.friends)} has changed since the run that "
+            "is redone here.",
+        )
         for file in (counted.files if recorded else ())
         if (old := recorded.get((file.path, file.tree))) is None
         or any(old.get(key) not in (None, getattr(file, key)) for key in _TELLING)
+        or any(
+            then.get("uuid") not in (None, now.uuid)
+            for then, now in zip(old.get("friends", ()), file.friends, strict=False)
+        )
     ]

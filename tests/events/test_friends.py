@@ -122,6 +122,9 @@ def test_the_pairs_are_known_to_check_and_recorded_for_a_redo():
         tuple(str(Path(folder, name).resolve()) for folder in ("skim", "scores"))
         for name in ("a.root", "b.root")
     ]
+    assert (
+        "{}:events + {}:scores".format(*pairs[1]) in succeeds("check", save_config(config())).stdout
+    )
     succeeds("run", save_config(config()))
     write_tree("scores/0.root", {"score": SCORE}, name="scores")
     assert "changed_input" not in succeeds("run", "results/results.json").stderr

@@ -1,8 +1,8 @@
 """Reading all samples' files, each once, and saying what they were."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, cast
+from dataclasses import dataclass
+from typing import Any
 
 from hepulim._base.cautions import Caution
 from hepulim._base.progress import Progress, unwatched
@@ -21,12 +21,7 @@ class InputFile:
     entries: int
     size: int
     uuid: str
-    friends = cast(Sequence[tasks.FriendTree], ())  # no field, so the record is as it always was
-
-
-@dataclass(frozen=True)
-class BefriendedFile(InputFile):
-    friends: Sequence[tasks.FriendTree] = field(hash=False)
+    friends: tuple[tasks.FriendTree, ...]
 
 
 def check_samples(samples: Sequence[Sample]) -> dict[Sample, list[InputFile]]:
@@ -76,7 +71,7 @@ def described(tree: tasks.TreePlan, sample: int | None = None) -> InputFile:
     """With the friends that it has in this sample, or in any."""
     facts = without_secrets(tree.location), tree.tree, tree.entries, tree.size, tree.uuid
     friends = dict.fromkeys(each for own, each in tree.friends if sample in (None, own))
-    return BefriendedFile(*facts, list(friends)) if friends else InputFile(*facts)
+    return InputFile(*facts, tuple(friends))
 
 
 def file_warnings(plan: Plan, sample: int, blind: bool) -> list[Caution]:

@@ -5,17 +5,24 @@ from collections.abc import Mapping, Sequence
 from hepulim._config.analysis import Analysis, Channel, Sample, SimulatedBackground
 from hepulim._report.rounding import ratio
 
+Pairs = Mapping[Sample, Sequence[tuple[str, str]]]
+"""Each tree of each sample, with each of its friends."""
 
-def outline(analysis: Analysis, entries: Mapping[Sample, Sequence[int]]) -> str:
+
+def outline(analysis: Analysis, entries: Mapping[Sample, Sequence[int]], pairs: Pairs) -> str:
     """`entries` has those of each file of each sample."""
     blocks = [
-        "\n".join([channel.name, *(f"  {key:<12}{text}" for key, text in _lines(channel, entries))])
+        "\n".join(
+            [channel.name, *(f"  {key:<12}{text}" for key, text in _lines(channel, entries, pairs))]
+        )
         for channel in analysis.channels
     ]
     return "\n\n".join([*blocks, f"The config is valid{', and blind' * analysis.blind}."])
 
 
-def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tuple[str, str]]:
+def _lines(
+    channel: Channel, entries: Mapping[Sample, Sequence[int]], pairs: Pairs
+) -> list[tuple[str, str]]:
     def files(events: object) -> str:
         if not isinstance(events, Sample):
             return "given as a number"
@@ -41,4 +48,6 @@ def _lines(channel: Channel, entries: Mapping[Sample, Sequence[int]]) -> list[tu
     for background in channel.backgrounds:
         events = background.events if isinstance(background, SimulatedBackground) else None
         lines.append(("background", f"{background.name}: {files(events)}"))
-    return lines + [("factor", f"{f.name}: {files(f.value)}") for f in channel.factors]
+    lines += [("factor", f"{f.name}: {files(f.value)}") for f in channel.factors]
+    own = dict.fromkeys(pair for sample in channel.samples for pair in pairs[sample])
+    return lines + [("friend", f"{tree} + {friend}") for tree, friend in own]
