@@ -1,5 +1,6 @@
 """The posterior of the signal under a flat prior, and its quantile: the limit λ."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Protocol
@@ -8,6 +9,8 @@ import numpy as np
 from scipy.special import gammaincc, gammaln, ndtri
 
 from hepulim._stats.numerics.series import Floats
+
+_SHORT = 400
 
 
 class Distribution(Protocol):
@@ -49,6 +52,20 @@ class Posterior:
         above, density = (self._tail_and_share[:, near] @ poisson).tolist()
         return above + (gammaincc(self._fewest, signal) if self._fewest else 0.0), density
 
+    def at_each(self, signals: Floats) -> Floats:
+        """`at` for each of these positive signals, as two rows."""
+        if len(self._events) > _SHORT:
+            return _one_by_one(self, signals)
+        logs = np.outer(self._events, np.log(signals)) - self._log_factorials[:, None] - signals
+        both: Floats = self._tail_and_share @ np.exp(logs)
+        if self._fewest:
+            both[0] += gammaincc(self._fewest, signals)
+        return both
+
+
+def _one_by_one(posterior: Distribution, signals: Floats) -> Floats:
+    return np.transpose([posterior.at(signal) for signal in signals.tolist()])
+
 
 def quantile(
     posterior: Distribution, cl: float, width: float = 0.0, *, bayesian: bool = True
@@ -62,9 +79,14 @@ def quantile(
     if not width:
         return nominal
     scales, weights = sensitivity_scales(width, nominal, bayesian=bayesian)
+    at_each = (
+        posterior.at_each
+        if isinstance(posterior, Posterior)
+        else functools.partial(_one_by_one, posterior)
+    )
 
     def averaged(signal: float) -> tuple[float, float]:
-        above, density = np.transpose([posterior.at(scaled) for scaled in signal * scales])
+        above, density = at_each(signal * scales)
         return weights @ above, weights @ (density * scales)
 
     return _solve(averaged, cl, nominal)
