@@ -89,8 +89,14 @@ class LeakyPrediction(Prediction):
         )
         return super().log_likelihood(observed, signals) + np.where(is_known, smooth, -1e4)
 
+    def log_likelihoods(self, counts: Ints, signals: Floats) -> Floats:
+        return np.array([self.log_likelihood(count, signals) for count in counts.tolist()])
+
     def log_ceiling(self, observed: int) -> float:
         return 0.0  # it is a probability
+
+    def has_one_peak(self, observed: int) -> bool:
+        return False  # the weights move with the signal
 
     def _posterior(self, observed: int) -> GridPosterior:
         """Between the signals at which the likelihood has become negligible."""

@@ -10,8 +10,10 @@ from scipy.special import gammaincinv, ndtr, ndtri_exp
 from hepulim._base.errors import HepulimError
 from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.model import Interval
+from hepulim._stats.numerics.curves import on_grid, rounding
+from hepulim._stats.numerics.likelihoods import log_likelihoods
 from hepulim._stats.numerics.mixtures import MAX_EVENTS, log_poisson
-from hepulim._stats.numerics.series import Floats, log_sums, log_total
+from hepulim._stats.numerics.series import Floats, Ints, log_sums, log_total
 from hepulim._stats.posterior import Distribution, Posterior, quantile
 
 BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
@@ -70,9 +72,27 @@ class Prediction:
         """log Σ w_k Pois(N - k; signal); log w_N at zero signal."""
         return log_likelihood(self._trusted_weights(observed), signals)
 
+    def log_likelihoods(self, counts: Ints, signals: Floats) -> Floats:
+        """`log_likelihood` at rising signals, with a row for each of these rising counts."""
+        weights = self.log_weights(int(counts[-1]))
+        self._trusted_weights(int(counts[(counts > 0).argmax()]))  # the deepest deficit
+        exact = functools.partial(log_likelihoods, weights, counts)
+        return on_grid(exact, signals, rounding(len(weights) + signals[-1]))
+
     def log_ceiling(self, observed: int) -> float:
         """No signal has a larger likelihood."""
         return float(log_total(self.log_weights(observed)))
+
+    def has_one_peak(self, observed: int) -> bool:
+        """Whether the likelihood, once it falls with the signal, is sure never to rise again.
+
+        It is if the weights have one peak: a Poisson or log-normal average adds none, as
+        their kernels are totally positive.
+        """
+        logs = self.log_weights(observed)
+        peak = int(logs.argmax())
+        rising, falling = logs[: peak + 1], logs[peak:]
+        return bool(np.all(rising[1:] >= rising[:-1]) and np.all(falling[1:] <= falling[:-1]))
 
     def _trusted_weights(self, observed: int) -> Floats:
         logs = self.log_weights(observed)

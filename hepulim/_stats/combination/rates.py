@@ -4,24 +4,25 @@ The work is done in the total signal T = rate × Σ sensitivities, on a grid uni
 which Poisson likelihoods have about the same width everywhere.
 """
 
-import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 from scipy.special import chdtrc
 
 from hepulim._base.errors import HepulimError
+from hepulim._stats.combination.own_factors import averaged_log_likelihoods
 from hepulim._stats.grid_posterior import GridPosterior
 from hepulim._stats.model import Sensitivity
-from hepulim._stats.numerics.series import Floats, Ints, log_sums
+from hepulim._stats.numerics.series import Floats, Ints
 from hepulim._stats.posterior import quantile
 from hepulim._stats.prediction import Prediction
 
 _STEP, _SEARCH_STEP = 0.02, 0.4
 _MAX_ROOT = 1e4
+_CLEAR_FALL = 1e-5
+"""Of a log-likelihood in one step: far more than its rounding."""
 
 
 @dataclass(frozen=True)
@@ -32,44 +33,39 @@ class Mode:
     sensitivity: Sensitivity
 
     def log_likelihood(self, observed: int, signal: Floats) -> Floats:
-        """log Σ w_k Pois(N - k; signal), averaged over the channel's own factors."""
-        exact = functools.partial(self.prediction.log_likelihood, observed)
-        width = self.sensitivity.own_width
-        if not width:
-            return exact(signal)
-        largest = max(observed, float(signal[-1]))
-        lowest = min(-20.0, math.log(signal[signal > 0].min(initial=1)) - 12 * width - 5)
-        knots = _knots(lowest, largest + 12 * math.sqrt(largest) + 50)
-        spline = make_interp_spline(knots, exact(np.exp(knots)), k=5)
-        # Channels that disagree pull their factors far beyond the usual few standard deviations.
-        down = 8 + math.log1p(signal[-1] * width**2) / width
-        up = 8 + min(width * observed, (knots[-1] - lowest) / width)
-        step = 0.6 / math.sqrt(1 + width**2 * min(largest, 4 * observed + 30) + width * down)
+        """log Σ w_k Pois(N - k; signal) at rising signals, averaged over its own factors."""
+        return self.log_likelihoods(np.array([observed]), signal).ravel()
 
-        def term(log_signal: Floats, node: Ints) -> Floats:
-            z = node * step - down
-            logs: Floats = spline(np.clip(log_signal + width * z, lowest, knots[-1])) - z**2 / 2
-            return logs
-
-        log_signal = np.log(np.maximum(signal, math.exp(lowest)))
-        sums = log_sums(term, log_signal, math.ceil((down + up) / step))
-        return sums + math.log(step / math.sqrt(2 * math.pi))
-
-
-def _knots(lowest: float, top: float) -> Floats:
-    """Logarithms of signals: evenly spaced below one event, and even in the root above it."""
-    roots = np.arange(1, math.sqrt(top) + 0.2, 0.1)
-    return np.concatenate([np.arange(lowest, -0.1, 0.2), 2 * np.log(roots)])
+    def log_likelihoods(self, counts: Ints, signals: Floats) -> Floats:
+        """The same with a row for each count, at little more than the cost of one."""
+        distinct, rows = np.unique(counts, return_inverse=True)
+        if width := self.sensitivity.own_width:
+            return averaged_log_likelihoods(self.prediction, width, distinct, signals)[rows]
+        return self.prediction.log_likelihoods(distinct, signals)[rows]
 
 
 def combined_rates(
     modes: Sequence[Mode], observed: Sequence[int], levels: Sequence[float]
 ) -> list[float]:
     """The quantiles of Π L(rate). With no events, -ln(1 - cl) over the summed sensitivity."""
-    roots = np.arange(0, reach(modes, observed, 1e-7 * (1 - max(levels))), _STEP)
-    posterior = GridPosterior(roots, _log_likelihoods(modes, observed, roots).sum(axis=0))
+    (posterior,) = posteriors(modes, np.array([observed]), max(levels))
+    return [rate_at(modes, posterior, cl) for cl in levels]
+
+
+def posteriors(modes: Sequence[Mode], outcomes: Ints, cl: float) -> list[GridPosterior]:
+    """Of the total signal, for each row of counts, and fit for levels up to this one."""
+    ends = _reaches(modes, outcomes, 1e-7 * (1 - cl))
+    roots = np.arange(0, ends.max(), _STEP)
+    logs = sum(_log_likelihoods(modes, outcomes, roots), np.zeros(1))
+    return [
+        GridPosterior(roots[:size], own[:size])
+        for own, size in zip(logs, roots.searchsorted(ends), strict=True)
+    ]
+
+
+def rate_at(modes: Sequence[Mode], posterior: GridPosterior, cl: float) -> float:
     total = sum(mode.sensitivity.value for mode in modes)
-    return [quantile(posterior, cl, modes[0].sensitivity.shared_width) / total for cl in levels]
+    return quantile(posterior, cl, modes[0].sensitivity.shared_width) / total
 
 
 def p_values(modes: Sequence[Mode], observed: Sequence[int]) -> tuple[float, float]:
@@ -77,7 +73,7 @@ def p_values(modes: Sequence[Mode], observed: Sequence[int]) -> tuple[float, flo
     if len(modes) < 2:
         return 1.0, 1.0
     roots = np.arange(0, reach(modes, observed, 0.01), _SEARCH_STEP / 4)
-    together = _log_likelihoods(modes, observed, roots).sum(axis=0)
+    (together,) = sum(_log_likelihoods(modes, np.array([observed]), roots), np.zeros(1))
     apart = sum(
         mode.log_likelihood(count, np.arange(0, math.sqrt(count) + 1, _SEARCH_STEP / 4) ** 2).max()
         for mode, count in zip(modes, observed, strict=True)
@@ -93,30 +89,55 @@ def signals_at(modes: Sequence[Mode], roots: Floats) -> list[Floats]:
     return [roots**2 * (mode.sensitivity.value / total) for mode in modes]
 
 
-def _log_likelihoods(modes: Sequence[Mode], observed: Sequence[int], roots: Floats) -> Floats:
-    each = zip(modes, observed, signals_at(modes, roots), strict=True)
-    return np.array([mode.log_likelihood(count, signal) for mode, count, signal in each])
+def _log_likelihoods(modes: Sequence[Mode], outcomes: Ints, roots: Floats) -> Iterator[Floats]:
+    """Of each channel in turn, with a row for each outcome."""
+    for mode, counts, signals in zip(modes, outcomes.T, signals_at(modes, roots), strict=True):
+        yield mode.log_likelihoods(counts, signals)
 
 
 def reach(modes: Sequence[Mode], observed: Sequence[int], neglected: float) -> float:
-    """A √T beyond which the posterior has less than this probability.
+    """A √T beyond which the posterior has less than this probability."""
+    return float(_reaches(modes, np.array([observed]), neglected)[0])
+
+
+def _reaches(modes: Sequence[Mode], outcomes: Ints, neglected: float) -> Floats:
+    """The `reach` of each row of counts.
 
     Channels that disagree give it several peaks, so a low point proves nothing. The search ends
     where nothing further out can matter, even if every channel that may still rise peaked there.
     """
-    pairs = list(zip(modes, observed, strict=True))
-    ceilings = [mode.prediction.log_ceiling(count) for mode, count in pairs]
-    end = 10.0
+    pairs = list(zip(modes, outcomes.T.tolist(), strict=True))
+    ceilings = np.array([[mode.prediction.log_ceiling(n) for n in own] for mode, own in pairs])
+    has_one_peak = np.array([[mode.prediction.has_one_peak(n) for n in own] for mode, own in pairs])
+    reaches, end, likely = np.zeros(len(outcomes)), 10.0, _likely_reach(modes, outcomes)
+    while end < min(likely, _MAX_ROOT / 2):
+        end *= 2
     while end <= _MAX_ROOT:
-        roots = np.arange(0, end, _SEARCH_STEP)
-        each = _log_likelihoods(modes, observed, roots)
-        floor = each.sum(axis=0).max() + math.log(neglected)
-        is_falling = np.array([signal[-1] for signal in signals_at(modes, roots)]) >= observed
-        if np.where(is_falling, each[:, -1], ceilings).sum() + 2 * math.log(end) < floor:
-            matters = each.sum(axis=0) + 2 * np.log1p(roots) > floor
-            return float(roots[matters][-1]) + 2 * _SEARCH_STEP
+        roots, rows = np.arange(0, end, _SEARCH_STEP), np.flatnonzero(reaches == 0)
+        each = np.array(list(_log_likelihoods(modes, outcomes[rows], roots)))
+        is_falling = np.array(signals_at(modes, roots[-1:])) >= outcomes[rows].T
+        is_falling |= has_one_peak[:, rows] & (each[..., -1] < each[..., -2] - _CLEAR_FALL)
+        bounds = np.where(is_falling, each[..., -1], ceilings[:, rows]).sum(axis=0)
+        for row, logs, bound in zip(rows, each.sum(axis=0), bounds, strict=True):
+            floor = logs.max() + math.log(neglected)
+            if bound + 2 * math.log(end) < floor:
+                matters = logs + 2 * np.log1p(roots) > floor
+                reaches[row] = roots[matters][-1] + 2 * _SEARCH_STEP
+        if reaches.all():
+            return reaches
         end *= 2
     raise HepulimError(
         f"the combination would reach beyond its limit of {_MAX_ROOT**2:g} signal events, as when "
         "channels contradict each other. Check that their factors are in the same units."
     )
+
+
+def _likely_reach(modes: Sequence[Mode], outcomes: Ints) -> float:
+    """Where Gaussian counts would end the search. It only saves the first rounds."""
+    shares = np.concatenate(signals_at(modes, np.ones(1)))
+    backgrounds = [mode.prediction.background for mode in modes]
+    excess = outcomes - np.array([each.physical_estimate for each in backgrounds])
+    weights = shares / (outcomes + 1 + np.array([each.error**2 for each in backgrounds]))
+    precision = weights @ shares
+    best = np.maximum((weights * excess).sum(axis=1) / precision, 0)
+    return math.sqrt((best + 8 / np.sqrt(precision)).max())

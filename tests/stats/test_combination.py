@@ -1,0 +1,70 @@
+"""The shortcuts behind a combination, each against the plain calculation with SciPy."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.special import logsumexp
+
+from hepulim._stats.combination.rates import Mode, combined_rates
+from hepulim._stats.model import Sensitivity
+from hepulim._stats.prediction import Prediction
+
+
+class Tabulated:
+    """A background with these weights, and a rough size."""
+
+    parts, has_heavy_tail = (), False
+
+    def __init__(self, log_pmf, size):
+        self.log_pmf, self.physical_estimate, self.error = log_pmf, size, size**0.5
+
+    def log_weights(self, top):
+        return self.log_pmf(np.arange(top + 1))
+
+    def reach(self, share):
+        return round(2 * self.physical_estimate + 50)
+
+
+def sideband_mode(sideband, own_width=0.0):
+    background = Tabulated(stats.nbinom(sideband + 1, 2 / 3).logpmf, sideband / 2)
+    return Mode(Prediction(background), Sensitivity(1.0, own_width))
+
+
+def summed(mode, count, signals):
+    k = np.arange(count + 1)
+    terms = stats.poisson.logpmf(count - k, signals[:, None])
+    return logsumexp(mode.prediction.background.log_pmf(k) + terms, axis=1)
+
+
+@pytest.mark.parametrize(
+    ("sideband", "counts", "highest"),
+    [(4, [7, 0, 300, 7], 3000), (2000, [1100, 0, 900], 100), (2000, [1000], 9000)],
+)
+def test_many_counts_at_once_far_into_the_tails(sideband, counts, highest):
+    mode, signals = sideband_mode(sideband), highest * np.linspace(0, 1, 300) ** 2
+    expected = np.array([summed(mode, count, signals) for count in counts])
+    assert mode.log_likelihoods(np.array(counts), signals) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize(("count", "width"), [(0, 0.5), (12, 0.001), (12, 0.1), (250, 0.69)])
+def test_the_average_over_own_factors(count, width):
+    mode, signals = sideband_mode(20, width), 200 * np.linspace(0.001, 1, 200) ** 2
+    z = np.arange(-25, 25, 0.04)
+    expected = [
+        logsumexp(summed(mode, count, each * np.exp(width * z)) + stats.norm.logpdf(z), b=0.04)
+        for each in signals[::33]
+    ]
+    found = mode.log_likelihoods(np.array([3, count]), signals)[1, ::33]
+    assert found == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_likelihood_that_falls_and_rises_again_is_followed_to_its_far_peak():
+    """Half of the time there is no background, so that all 1,000 events are signal."""
+
+    def log_pmf(k):
+        return np.logaddexp(*(stats.poisson.logpmf(k, mean) for mean in (0, 1000))) - np.log(2)
+
+    mode = Mode(Prediction(Tabulated(log_pmf, 1000)), Sensitivity(1.0))
+    share_far = 1 / (1 + stats.poisson.cdf(1000, 1000))
+    expected = stats.gamma.isf(0.1 / share_far, 1001)
+    assert combined_rates([mode], [1000], [0.9]) == pytest.approx([expected], rel=1e-7)
