@@ -3,16 +3,17 @@
 A coarse grid ranks the outcomes, and those at the quantiles are then solved in full.
 """
 
-import itertools
+import functools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from hepulim._stats.combination.rates import Mode, combined_rates, reach, signals_at
+from hepulim._base.progress import Progress, unwatched
+from hepulim._stats.combination.ordering import band_outcomes
+from hepulim._stats.combination.rates import Mode, posteriors, rate_at, reach, signals_at
 from hepulim._stats.model import ExpectedRates
 from hepulim._stats.numerics.series import Floats, Ints
-from hepulim._stats.posterior import sensitivity_scales
 from hepulim._stats.prediction import Prediction, band_indices
 
 MAX_ENUMERATED = 50_000
@@ -22,9 +23,12 @@ _MOST_COUNTS = 200
 """Per channel. Neighbouring counts are grouped beyond this."""
 _BULK = 0.999
 _STEP, _MOST_STEPS = 0.04, 400
+_WORK = "Combined expected limits"
 
 
-def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRates | None:
+def expected_rates(
+    modes: Sequence[Mode], levels: Sequence[float], progress: Progress = unwatched
+) -> ExpectedRates | None:
     """The limit's quantiles at Φ(-2)..Φ(2). Without background, all are the limit at no events.
 
     None where a background is too large to tabulate.
@@ -33,8 +37,10 @@ def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRa
     if len(weights) < len(modes):
         return None
     if len(modes) == 1:  # its counts need no ranking
-        rates = [combined_rates(modes, [count], levels) for count in band_indices(weights[0])]
-        return ExpectedRates(tuple(zip(*rates, strict=True)), "enumerated")
+        outcomes = np.array(band_indices(weights[0]))[:, None]
+        each = posteriors(modes, outcomes, max(levels))
+        rates = tuple(tuple(rate_at(modes, own, cl) for own in each) for cl in levels)
+        return ExpectedRates(rates, "enumerated")
 
     counts, shares, grouped = zip(*map(_likely_counts, modes, weights), strict=True)
     is_sampled = math.prod(map(len, counts)) > MAX_ENUMERATED
@@ -44,14 +50,26 @@ def expected_rates(modes: Sequence[Mode], levels: Sequence[float]) -> ExpectedRa
     end = reach(modes, high, 0.01 * (1 - max(levels)))
     roots = np.arange(0, end, max(_STEP, end / _MOST_STEPS))
 
-    bands = []
-    for cl, limits in zip(levels, _rough_limits(modes, counts, picks, roots, levels), strict=True):
-        order = limits.argsort(kind="stable")
-        outcomes = [
-            [int(each[i]) for each, i in zip(counts, pick, strict=True)]
-            for pick in picks[order[band_indices(probabilities[order])]]
-        ]
-        bands.append(tuple(sorted(combined_rates(modes, each, [cl])[0] for each in outcomes)))
+    # Ranking the outcomes and solving those at the quantiles each take about as long as the tables.
+    tables, total = list[Floats](), 3 * len(modes)
+    for mode, own, used, signals in zip(
+        modes, counts, picks.T, signals_at(modes, roots), strict=True
+    ):
+        progress(_WORK, len(tables), total)
+        rows = np.flatnonzero(np.bincount(used))
+        tables.append(np.zeros((len(own), len(roots))))
+        tables[-1][rows] = mode.log_likelihoods(own[rows], signals)
+    progress(_WORK, len(modes), total)
+    width = modes[0].sensitivity.shared_width
+    chosen = band_outcomes(tables, picks, probabilities, roots, levels, width)
+    bands: list[tuple[float, ...]] = []
+    for cl, picked in zip(levels, chosen, strict=True):
+        progress(_WORK, 2 * len(modes) + len(modes) * len(bands) // len(levels), total)
+        outcomes = np.transpose([own[i] for own, i in zip(counts, picked.T, strict=True)])
+        bands.append(
+            tuple(sorted(rate_at(modes, own, cl) for own in posteriors(modes, outcomes, cl)))
+        )
+    progress(_WORK, total, total)
     if is_sampled:
         return ExpectedRates(tuple(bands), "sampled")
     return ExpectedRates(tuple(bands), "grouped" if any(grouped) else "enumerated")
@@ -82,55 +100,13 @@ def _likely_counts(mode: Mode, weights: Floats) -> tuple[Ints, Floats, bool]:
 
 
 def _every_outcome(shares: Sequence[Floats]) -> tuple[Ints, Floats]:
-    picks = np.array(list(itertools.product(*(range(len(each)) for each in shares))))
-    return picks, np.prod([each[i] for each, i in zip(shares, picks.T, strict=True)], axis=0)
+    sizes = [len(each) for each in shares]
+    strides = math.prod(sizes) // np.cumprod(sizes)
+    picks = np.arange(math.prod(sizes))[:, None] // strides % sizes
+    return picks, functools.reduce(lambda a, b: np.outer(a, b).ravel(), shares)
 
 
 def _sampled_outcomes(shares: Sequence[Floats]) -> tuple[Ints, Floats]:
     generator = np.random.default_rng(_SEED)
     picks = np.transpose([generator.choice(len(each), TOYS, p=each) for each in shares])
     return picks, np.full(TOYS, 1 / TOYS)
-
-
-def _rough_limits(
-    modes: Sequence[Mode],
-    counts: Sequence[Ints],
-    picks: Ints,
-    roots: Floats,
-    levels: Sequence[float],
-) -> Floats:
-    """√limit in grid steps, for each confidence level and outcome."""
-    tables = []
-    for mode, own, used, signal in zip(
-        modes, counts, picks.T, signals_at(modes, roots), strict=True
-    ):
-        tables.append(np.zeros((len(own), len(roots))))
-        for index in np.unique(used):
-            tables[-1][index] = mode.log_likelihood(int(own[index]), signal)
-    scales, weights = sensitivity_scales(modes[0].sensitivity.shared_width, 5.0, bayesian=True)
-    limits = np.empty((len(levels), len(picks)))
-    batch = 2**17 // len(roots)
-    for start in range(0, len(picks), batch):
-        logs = np.zeros((len(picks[start : start + batch]), len(roots)))
-        for table, rows in zip(tables, picks[start : start + batch].T, strict=True):
-            logs += table[rows]
-        density = roots * np.exp(logs - logs.max(axis=1, keepdims=True))
-        above = density[:, ::-1].cumsum(axis=1)[:, ::-1] - density / 2
-        for level, cl in enumerate(levels):
-            crossings = _crossings(above / above[:, :1], 1 - cl, np.sqrt(scales), weights)
-            limits[level, start : start + batch] = crossings
-    return limits
-
-
-def _crossings(above: Floats, height: float, stretches: Floats, weights: Floats) -> Floats:
-    """Where each falling row, averaged over these stretches of the grid, has this height."""
-    rows, end = np.arange(len(above))[:, None], above.shape[1] - 1
-    low, high = np.zeros(len(above)), np.full(len(above), end / stretches[0])
-    for _ in range(24):
-        middle = (low + high) / 2
-        position = np.minimum(middle[:, None] * stretches, end - 1e-9)
-        cell = position.astype(np.int64)
-        left, right = above[rows, cell], above[rows, cell + 1]
-        short = (left + (right - left) * (position - cell)) @ weights > height
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return high

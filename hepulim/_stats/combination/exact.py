@@ -22,4 +22,4 @@ class ExactCombination:
         return p_values(self._modes, [observed[i] for i in self._kept])
 
     def expected(self, progress: Progress) -> ExpectedRates | None:
-        return expected_rates(self._modes, self._levels)
+        return expected_rates(self._modes, self._levels, progress)
