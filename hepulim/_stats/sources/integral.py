@@ -83,23 +83,33 @@ class RatePosterior:
 def log_likelihoods(
     yields: Yields, counts: Floats, rates: Floats, found: Peaks, draws: Floats
 ) -> Floats:
-    """For each set of standard normal draws, at each rate."""
+    """For each set of standard normal draws, at each rate.
+
+    A point is z = centre + draw, narrowed along the few directions that the counts constrain. Only
+    that part differs between rates, so z itself is never formed. Points run along the last axis.
+    """
     sets, points, _ = draws.shape
-    plain = draws.reshape(sets * points, -1)
-    share = np.arange(len(plain)) % points * len(_TRUSTS) // points
-    squares, logs = (plain * plain).sum(axis=1), np.empty((sets, len(rates)))
-    for node, (rate, centre, pulls) in enumerate(zip(rates, found.z, found.pulls, strict=True)):
-        _, strengths, directions = np.linalg.svd(pulls, full_matrices=False)
-        widths = 1 / np.sqrt(1 + np.outer(_TRUSTS, strengths**2))
-        along = plain @ directions.T
-        narrowed = along * widths[share]
-        z = centre + plain + (narrowed - along) @ directions
-        each = -(narrowed**2) @ widths.T**-2.0 / 2 - np.log(widths).sum(axis=1)
-        proposal = log_total(each) - math.log(len(_TRUSTS)) - (squares - (along**2).sum(axis=1)) / 2
-        weights = (
-            log_ratio(counts, yields.means(z, np.full(len(z), rate))) - (z * z).sum(axis=1) / 2
-        )
-        logs[:, node] = log_total((weights - proposal).reshape(sets, points)) - math.log(points)
+    plain = np.ascontiguousarray(draws.reshape(sets * points, -1).T)
+    plain_view, logs = yields.projection.T @ plain, np.empty((sets, len(rates)))
+    share = np.arange(sets * points) % points * len(_TRUSTS) // points
+    _, all_strengths, all_directions = np.linalg.svd(found.pulls, full_matrices=False)
+    moves = np.ones((all_strengths.shape[1] + 1, sets * points))
+    for node, (centre, directions) in enumerate(zip(found.z, all_directions, strict=True)):
+        widths = 1 / np.sqrt(1 + np.outer(_TRUSTS, all_strengths[node] ** 2))
+        basis = np.vstack([directions, centre])
+        projected = basis @ plain
+        narrowed = projected[:-1] * widths.T.take(share, axis=1)
+        moves[:-1] = narrowed - projected[:-1]
+        view = (basis @ yields.projection).T @ moves
+        view += plain_view
+        # Across those directions, the draw's own square cancels between prior and proposal.
+        squares, offset = narrowed**2, projected[-1] + directions @ centre @ moves[:-1]
+        prior = -(centre @ centre + squares.sum(axis=0)) / 2 - offset
+        each = -(widths**-2.0 @ squares) / 2 - np.log(widths).sum(axis=1, keepdims=True)
+        top = each.max(axis=0)
+        proposal = top + np.log(np.exp(each - top).mean(axis=0))
+        weights = log_ratio(counts, yields.means(view.T, rates[node])) + prior - proposal
+        logs[:, node] = log_total(weights.reshape(sets, points)) - math.log(points)
     return logs
 
 

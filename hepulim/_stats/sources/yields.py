@@ -75,6 +75,9 @@ class Yields:
             self._even[column, row], odd[column, row] = (high + low) / 2, (high - low) / 2
         self._bent = np.flatnonzero(odd.any(axis=1))
         self._odd = odd[self._bent]
+        kept = [*self._bent, *range(len(columns), len(columns) + len(self._tables))]
+        self.projection = np.hstack([self._even, np.eye(self.dimensions)[:, kept]])
+        """The yields depend on z only through the view z @ projection."""
 
     @property
     def names(self) -> list[str]:
@@ -88,30 +91,31 @@ class Yields:
         other._lay_out()
         return other
 
-    def _terms(self, z: Floats) -> tuple[Floats, list[Floats]]:
+    def _terms(self, view: Floats) -> tuple[Floats, list[Floats]]:
         """Each yield, and the slope of the logarithm of each tabulated one."""
-        logs, slopes = z @ self._even + self._log_sizes, []
+        rows, first_table = len(self._rows), len(self._rows) + len(self._bent)
+        logs, slopes = view[:, :rows] + self._log_sizes, []
         if len(self._bent):
-            logs += bend(z[:, self._bent]) @ self._odd
-        for column, (row, (name, table)) in enumerate(self._tables.items(), self._first_table):
-            place = (z[:, column] * (name != self._frozen) - _TABLE[0]) / _TABLE_STEP
+            logs += bend(view[:, rows:first_table]) @ self._odd
+        for column, (row, (name, table)) in enumerate(self._tables.items(), first_table):
+            place = (view[:, column] * (name != self._frozen) - _TABLE[0]) / _TABLE_STEP
             cell = np.clip(place, 0, len(table) - 2).astype(np.int64)
             rise = table[cell + 1] - table[cell]
             logs[:, row] += table[cell] + rise * (place - cell)
             slopes.append(rise / _TABLE_STEP * (name != self._frozen))
-        return np.exp(np.minimum(logs, 200)), slopes
+        return np.exp(np.minimum(logs, 200, out=logs), out=logs), slopes
 
     def backgrounds(self, z: Floats) -> Floats:
-        return self._terms(z)[0] @ self._sums[:, self.channels :]
+        return self._terms(z @ self.projection)[0] @ self._sums[:, self.channels :]
 
-    def means(self, z: Floats, rates: Floats) -> Floats:
-        """Of each channel's signal region, for each row of z with its rate."""
-        totals = self._terms(z)[0] @ self._sums
-        return totals[:, : self.channels] * rates[:, None] + totals[:, self.channels :] + 1e-200
+    def means(self, view: Floats, rate: float) -> Floats:
+        """Of each channel's signal region, for each row of z @ projection."""
+        sums = self._sums[:, : self.channels] * rate + self._sums[:, self.channels :]
+        return (sums.T @ self._terms(view)[0].T).T + 1e-200
 
     def linearised(self, z: Floats, rates: Floats) -> tuple[Floats, Floats]:
         """The means, and the derivatives of their logarithms by each z."""
-        terms, slopes = self._terms(z)
+        terms, slopes = self._terms(z @ self.projection)
         signal, background = self._sums[:, : self.channels].T, self._sums[:, self.channels :].T
         shares = terms[:, None, :] * (signal * rates[:, None, None] + background)
         means = shares.sum(axis=2) + 1e-200
