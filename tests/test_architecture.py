@@ -54,6 +54,7 @@ def test_the_commands_and_their_options():
         "table": "counts --alpha --beta --background-shape --distribution --factor --cl "
         "--method -o --output --json",
         "coverage": "--alpha --beta --background --corner --signal --cl --method --plot --json",
+        "import": "card -o --output",
         "init": "directory",
         "inspect": "files -b --branches",
         "schema": "",

@@ -12,7 +12,7 @@ import click
 
 from hepulim._base.errors import HepulimError
 from hepulim._base.interruption import Files, state_of_files
-from hepulim._cli import analyses, calculators, console, coverage, getting_started
+from hepulim._cli import analyses, calculators, console, coverage, getting_started, importing
 from hepulim._version import __version__
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -49,6 +49,7 @@ for _command in (
     calculators.limit,
     calculators.table,
     coverage.coverage,
+    importing.import_card,
     getting_started.init,
     getting_started.inspect,
     getting_started.schema,
