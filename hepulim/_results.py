@@ -8,6 +8,7 @@ from hepulim._base.cautions import Caution, texts
 from hepulim._config.analysis import Output
 
 if TYPE_CHECKING:
+    from hepulim._base.card import Card
     from hepulim._base.geometry import Regions
     from hepulim._stats.model import Interval
     from hepulim._stats.numerics.series import Floats
@@ -196,6 +197,8 @@ class Findings:
     general_warnings: tuple[Caution, ...] = field(repr=False)
     presentation: Presentation = field(repr=False)
     provenance: Mapping[str, Any] = field(repr=False)
+    cards: "Mapping[str | None, Card]" = field(repr=False)
+    """By channel; None stands for the combination."""
 
     @property
     def warnings(self) -> list[str]:

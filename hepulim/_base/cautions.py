@@ -59,6 +59,7 @@ Code = Literal[
     "imprecise_integral",
     "method_omits",
     "method_failed",
+    "inexact_card",
     # Combinations
     "independent_default",
     "shared_events",

@@ -12,6 +12,7 @@ FORMATS = {
     "markdown": "markdown",
     "hepdata": "hepdata",
     "pyhf": "workspaces",
+    "datacard": "datacards",
 }
 """Each format's module in `_report.formats`. A new format is one module and one line here."""
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from hepulim._base.cautions import Caution, weighed
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Analysis, Sample
+from hepulim._pipeline.cards import cards_of
 from hepulim._pipeline.combining import combined_result
 from hepulim._pipeline.inputs import (
     change_warnings,
@@ -59,6 +60,7 @@ def find(
         if analysis.combine
         else None
     )
+    cards, inexact = cards_of(analysis, measurements)
     provenance = _provenance(analysis, counted)
     changed = change_warnings(analysis, counted) if counted else []
     unusual = [
@@ -73,9 +75,9 @@ def find(
         *analysis.warnings,
         *mixed,
         *exposed,
-        *weighed([*changed, *unusual], analysis.accept),
+        *weighed([*changed, *unusual, *inexact], analysis.accept),
     )
-    return Findings(results, combined, warnings, presentation, provenance)
+    return Findings(results, combined, warnings, presentation, provenance, cards)
 
 
 def _count(
