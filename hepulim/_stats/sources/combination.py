@@ -39,7 +39,7 @@ class SampledCombination:
         none, apart = (
             peaks(self._yields, counts, zero, frees_signals=f).log_height[0] for f in (False, True)
         )
-        best = max(self._integral(tuple(observed)).grid.peaks.log_height.max(), none)
+        best = max(self._integral(tuple(observed)).grid.peaks[0].log_height.max(), none)
         no_signal = float(chdtrc(1, 2 * (best - none))) / 2
         return no_signal, float(chdtrc(len(observed) - 1, 2 * max(apart - best, 0.0)))
 

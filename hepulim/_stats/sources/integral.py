@@ -1,6 +1,6 @@
 """L(rate) = E_z Π Pois(N; rate · signal(z) + background(z)), and the limit that follows.
 
-At each rate, seeded quasi-random points are drawn around the likeliest z, since large counts pin
+At each rate, seeded quasi-random points are drawn around each peak in z, since large counts pin
 the sources down. The same points serve every rate. Independent sets of them give the error.
 """
 
@@ -17,14 +17,14 @@ from hepulim._base.errors import HepulimError
 from hepulim._stats.model import Interval
 from hepulim._stats.numerics.series import Floats, log_total
 from hepulim._stats.posterior import quantile
-from hepulim._stats.sources.peaks import Peaks, log_ratio, peaks
+from hepulim._stats.sources.peaks import Peaks, all_peaks, log_ratio
 from hepulim._stats.sources.yields import Yields
 
 SEED = 412_475
 TARGET = 1e-3
 """The relative standard error of a limit."""
 _SETS, _FEWEST, _MOST = 8, 2**8, 2**14
-_NODES = 36
+_NODES, _MOST_NODES = 36, 576
 _TRUSTS = np.array([0.85, 0.85, 0.15, 0.0])
 """Of the peak's curvature, in equal shares of the points. The wider ones bound the weights."""
 
@@ -40,21 +40,29 @@ class RateGrid:
     """Rates that are evenly spaced near zero, and in their logarithm along a long tail."""
 
     def __init__(self, yields: Yields, counts: Floats, cl: float) -> None:
+        def lay(low: float, high: float, nodes: int) -> Floats:
+            """The logarithm of the density in the step, by Laplace's approximation."""
+            self.steps: Floats = np.linspace(low, high, nodes, dtype=np.float64)
+            self.peaks: list[Peaks] = all_peaks(yields, counts, self.rates)
+            logs: Floats = self.peaks[0].log_volume + np.log(np.cosh(self.steps))
+            return logs
+
         sensitivities = yields.sensitivities
         self.unit = 1 / math.sqrt((sensitivities**2 / (counts + 1)).sum())
         sensitive = sensitivities > 0
         furthest = 1e4 * ((counts + 10)[sensitive] / sensitivities[sensitive]).max()
         low, high = 0.0, math.asinh(min(furthest / self.unit, 1e9))
         for round_ in range(12):
-            self.steps = np.linspace(low, high, _NODES if round_ else 2 * _NODES)
-            self.peaks = peaks(yields, counts, self.rates)
-            logs = self.peaks.log_volume + np.log(np.cosh(self.steps))
+            logs = lay(low, high, _NODES if round_ else 2 * _NODES)
             matters = np.flatnonzero(logs > logs.max() - 9 + math.log1p(-cl))
             if not round_ and matters[-1] == len(logs) - 1:
                 raise HepulimError("the signal's uncertainty is so large that no rate is excluded")
             low, high = self.steps[[max(matters[0] - 1, 0), min(matters[-1] + 1, len(logs) - 1)]]
             if round_ and high - low > 0.8 * np.ptp(self.steps):
                 break
+        # With large counts, the density ends in a cliff where the sources can hide no more signal.
+        while len(logs) < _MOST_NODES and np.abs(np.diff(np.exp(logs - logs.max()), 2)).max() > 0.2:
+            logs = lay(self.steps[0], self.steps[-1], 2 * len(logs))
 
     @property
     def rates(self) -> Floats:
@@ -81,20 +89,32 @@ class RatePosterior:
 
 
 def log_likelihoods(
-    yields: Yields, counts: Floats, rates: Floats, found: Peaks, draws: Floats
+    yields: Yields, counts: Floats, rates: Floats, found: Sequence[Peaks], draws: Floats
 ) -> Floats:
-    """For each set of standard normal draws, at each rate.
+    """For each set of standard normal draws, at each rate."""
+    shares = [
+        _around(yields, counts, rates, own, [each for each in found if each is not own], draws)
+        for own in found
+    ]
+    return functools.reduce(np.logaddexp, shares)
+
+
+def _around(
+    yields: Yields, counts: Floats, rates: Floats, found: Peaks, rivals: list[Peaks], draws: Floats
+) -> Floats:
+    """The part of the integral that lies nearer to this peak than to its rivals.
 
     A point is z = centre + draw, narrowed along the few directions that the counts constrain. Only
     that part differs between rates, so z itself is never formed. Points run along the last axis.
     """
     sets, points, _ = draws.shape
     plain = np.ascontiguousarray(draws.reshape(sets * points, -1).T)
-    plain_view, logs = yields.projection.T @ plain, np.empty((sets, len(rates)))
+    plain_view, logs = yields.projection.T @ plain, np.full((sets, len(rates)), -np.inf)
     share = np.arange(sets * points) % points * len(_TRUSTS) // points
     _, all_strengths, all_directions = np.linalg.svd(found.pulls, full_matrices=False)
     moves = np.ones((all_strengths.shape[1] + 1, sets * points))
-    for node, (centre, directions) in enumerate(zip(found.z, all_directions, strict=True)):
+    for node in np.flatnonzero(np.isfinite(found.log_height)):
+        centre, directions = found.z[node], all_directions[node]
         widths = 1 / np.sqrt(1 + np.outer(_TRUSTS, all_strengths[node] ** 2))
         basis = np.vstack([directions, centre])
         projected = basis @ plain
@@ -109,6 +129,8 @@ def log_likelihoods(
         top = each.max(axis=0)
         proposal = top + np.log(np.exp(each - top).mean(axis=0))
         weights = log_ratio(counts, yields.means(view.T, rates[node])) + prior - proposal
+        for gap in (each.z[node] - centre for each in rivals if np.isfinite(each.log_height[node])):
+            weights[gap @ plain + directions @ gap @ moves[:-1] > gap @ gap / 2] = -np.inf
         logs[:, node] = log_total(weights.reshape(sets, points)) - math.log(points)
     return logs
 

@@ -27,7 +27,7 @@ def ranking(
     grid, draws = RateGrid(yields, counts, cl), normals(yields.dimensions, _POINTS)
 
     def limit(own: Yields) -> float:
-        found = peaks(own, counts, grid.rates)
+        found = [peaks(own, counts, grid.rates)]
         return quantile(
             RatePosterior(grid, log_likelihoods(own, counts, grid.rates, found, draws)[0]), cl
         )
