@@ -14,6 +14,7 @@ import numpy as np
 from scipy import stats
 
 from hepulim._base.geometry import Axis, Regions
+from hepulim._base.profiles import Profile
 from hepulim._stats.backgrounds.base import Background
 from hepulim._stats.backgrounds.controls import Design, Extrapolation
 from hepulim._stats.backgrounds.kinds import kind_of
@@ -57,7 +58,10 @@ def spectra(axis: Axis, density: Density, shape: str, background: float) -> Iter
     (slicing,) = kind.slicings(design)
     for events in rng.poisson(background * shares.sum(), EXPERIMENTS):
         x = rng.choice(centres, events, p=shares / shares.sum())
-        yield kind(design, (len(x),), 0, (slicing.profile(x, x[:0]),))
+        counts = np.concatenate([np.histogram(x, edges)[0] for edges in slicing.edges])
+        total = slicing.statistic(x).sum() if slicing.statistic else 0
+        profile = Profile(slicing, np.array([counts, 0 * counts]), (total, 0))
+        yield kind(design, (len(x),), 0, (profile,))
 
 
 def planes(density: Density, shape: str, background: float) -> Iterator[Extrapolation]:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeVar
@@ -117,3 +117,22 @@ def _width(window: Window) -> Fraction:
 
 def _centre(window: Window) -> Fraction:
     return (as_written(window[0]) + as_written(window[1])) / 2
+
+
+def union(windows: Iterable[Window]) -> tuple[Window, ...]:
+    """In ascending order, with those that touch joined."""
+    joined: list[Window] = []
+    for low, high in sorted(windows):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(high, joined[-1][1]))
+        else:
+            joined.append((low, high))
+    return tuple(joined)
+
+
+def outside(windows: Iterable[Window], hidden: Sequence[Window]) -> tuple[Window, ...]:
+    """What is left of the windows beside these, which must be a `union`."""
+    edges = [-math.inf, *itertools.chain(*hidden), math.inf]
+    gaps = list(zip(edges[::2], edges[1::2], strict=True))
+    parts = ((max(low, start), min(high, stop)) for low, high in windows for start, stop in gaps)
+    return tuple((low, high) for low, high in parts if low < high)

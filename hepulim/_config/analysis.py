@@ -1,6 +1,6 @@
 """A config once it is checked: defaults applied, paths expanded, expressions parsed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -38,11 +38,26 @@ class Selection:
     choice: Choice | None
     place: Place
     weight: "Expression | None" = None
+    parameters: tuple[str, ...] = ()
+    """Those of the defines that are the config's parameters."""
 
     @property
     def expressions(self) -> "list[Expression]":
         optional = [self.choice.by if self.choice else None, self.weight]
         return [*self.cuts, *self.variables, *self.event_id, *filter(None, optional)]
+
+    def defines_used(self, expressions: "Iterable[Expression]") -> set[str]:
+        """Directly, or through other defines."""
+        used, pending = set[str](), [name for each in expressions for name in each.names]
+        while pending:
+            # A vector's accessor is a name too, as in pair.M.
+            for name in {
+                (whole := pending.pop()),
+                whole.partition(".")[0],
+            } & self.defines.keys() - used:
+                used.add(name)
+                pending += self.defines[name].names
+        return used
 
 
 @dataclass(frozen=True)
@@ -53,6 +68,16 @@ class Binning:
     blind: bool = False
     histogram: bool = False
     slicings: "tuple[Slicing, ...]" = ()
+    is_point: bool = False
+    """One of many, as in a scan. Those that select alike are counted on one grid."""
+    half: int | None = None
+    """Takes only the first or the second half of the events, and counts each twice."""
+    more: "tuple[Binning, ...]" = ()
+    """The others on its grid."""
+
+    @property
+    def members(self) -> "tuple[Binning, ...]":
+        return self, *self.more
 
 
 @dataclass(frozen=True, eq=False)

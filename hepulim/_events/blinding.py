@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hepulim._base.geometry import Regions, overlap
+from hepulim._base.geometry import overlap
 from hepulim._events.candidates import Candidates, Events
 from hepulim._events.selecting import Selected
-from hepulim._events.tallying.grid import Grid
+from hepulim._events.tallying.grid import Grid, Outline
 from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import MISSING, Array
 
@@ -37,7 +37,7 @@ class Veil:
     def __init__(self, views: Sequence[View]) -> None:
         self._views = views
         blind = [i for i, view in enumerate(views) if view.grid.is_blind]
-        shapes = {i: (views[i].grid.binning.regions, views[i].variables) for i in blind}
+        shapes = {i: (views[i].grid.outlines, views[i].variables) for i in blind}
         self._overlapped = {
             i: [j for j in blind if j != i and _may_overlap(*shapes[i], *shapes[j])] for i in blind
         }
@@ -71,17 +71,20 @@ class Veil:
 
 @functools.lru_cache(maxsize=2**14)
 def _may_overlap(
-    control: Regions, ours: tuple[int, ...], hidden: Regions, theirs: tuple[int, ...]
+    control: tuple[Outline, ...],
+    ours: tuple[int, ...],
+    hidden: tuple[Outline, ...],
+    theirs: tuple[int, ...],
 ) -> bool:
-    """Unless a variable that the two share keeps every control box out of the signal region."""
-    signal = {slot: axis.signal for slot, axis in zip(theirs, hidden.axes, strict=True)}
+    """Unless a variable that the two share keeps every control box out of the signal regions."""
+    signal = dict(zip(theirs, hidden[0], strict=True))
     return any(
         all(
-            overlap([own, signal[slot]])
-            for slot, own in zip(ours, box.windows, strict=True)
+            overlap([*own, *signal[slot]])
+            for slot, own in zip(ours, boxes, strict=True)
             if slot in signal
         )
-        for box in control.boxes[1:]
+        for boxes in control[1:]
     )
 
 
@@ -93,7 +96,8 @@ def visible_flow(selected: Selected, grid: Grid, secrecy: Array | None) -> Tally
     """The cut flow and the incidents of evaluation."""
     if not grid.is_blind:
         return selected.tally(None)
-    if selected.candidates.keys:  # rows that share an event cannot be told apart so early
+    # Rows that share an event cannot be told apart so early, and points have no regions in common.
+    if selected.candidates.keys or grid.binning.is_point:
         return Tally()
     cells = grid.cells([variable.doubles for variable in selected.variables])
     present = np.ones(len(cells), np.bool_)

@@ -11,10 +11,10 @@ import numpy as np
 from hepulim._base.progress import Progress
 from hepulim._config.analysis import Sample
 from hepulim._events.candidates import Candidates, events_of, joined
-from hepulim._events.filling import fill
+from hepulim._events.filling import Filler
+from hepulim._events.gathering import gathered
 from hepulim._events.running.reading import InputFile, described, file_warnings, read_samples
-from hepulim._events.tallying.census import Census, census_of
-from hepulim._events.tallying.grid import Grid
+from hepulim._events.tallying.census import Census, censuses_of
 from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import Array
 
@@ -28,6 +28,7 @@ class Counted:
     """The control counts of the first may lack the rows that the second hides."""
     files: tuple[InputFile, ...]
     files_of: Mapping[Sample, Sequence[InputFile]]
+    """Here and in the pairs, the first of the points that shared a grid stands for them all."""
 
 
 def count_samples(
@@ -38,20 +39,23 @@ def count_samples(
     scheduler: Any,
     progress: Progress,
 ) -> Counted:
+    families = gathered(samples)
+    samples, compared = [*families], {each for each, own in families.items() if own[0] in compared}
     plan, summaries = read_samples(
         samples, compared, jobs=jobs, scheduler=scheduler, progress=progress
     )
 
-    censuses, events = {}, {}
+    censuses, events = dict[Sample, Census](), {}
     shared = sum((summary.shared for summary in summaries), Counter[tuple[int, int]]())
     for number, (sample, own) in enumerate(zip(samples, plan.order, strict=True)):
         tally = sum((summaries[index].tallies[number] for index in own), Tally())
+        filler = Filler(sample.binning)
+        grid = filler.grid
         if sample.selection.event_id:
-            grid = Grid(sample.binning)
             by_file = [joined(summaries[index].held.pop(number)) for index in own]
             found = joined(by_file)
             whole = events_of(found, sample.selection.choice)
-            rest, chosen, cells = fill(grid, sample.selection, found, whole)
+            rest, chosen, cells = filler.fill(sample.selection, found, whole)
             if not sample.binning.blind:
                 rest = replace(
                     rest, incidents=rest.incidents + Counter(scattered_event=_scattered(by_file))
@@ -59,20 +63,18 @@ def count_samples(
             tally += rest
             if sample in compared:
                 events[number] = _event_ids(chosen.take(grid.counted[cells]))
-        censuses[sample] = census_of(
-            sample.binning, tally, file_warnings(plan, number, sample.binning.blind)
-        )
+        warnings = file_warnings(plan, number, sample.binning.blind)
+        censuses.update(zip(families[sample], censuses_of(grid, tally, warnings), strict=True))
     for ours, theirs in itertools.combinations(events, 2):
         names = [[e.text for e in samples[each].selection.event_id] for each in (ours, theirs)]
         if names[0] == names[1] and set(plan.order[ours]) & set(plan.order[theirs]):
             shared[ours, theirs] = len(np.intersect1d(events[ours], events[theirs]))
-    pairs = {(samples[i], samples[j]): count for (i, j), count in sorted(shared.items()) if count}
-    exposed = [
-        (samples[i], samples[j]) for i, j in sorted({p for s in summaries for p in s.exposed})
-    ]
+    firsts = [own[0] for own in families.values()]
+    pairs = {(firsts[i], firsts[j]): count for (i, j), count in sorted(shared.items()) if count}
+    exposed = [(firsts[i], firsts[j]) for i, j in sorted({p for s in summaries for p in s.exposed})]
     files = tuple(map(described, plan.trees))
     files_of = {
-        sample: [files[i] for i in own] for sample, own in zip(samples, plan.listed, strict=True)
+        first: [files[i] for i in own] for first, own in zip(firsts, plan.listed, strict=True)
     }
     return Counted(censuses, pairs, exposed, files, files_of)
 

@@ -10,9 +10,8 @@ import numpy as np
 from hepulim._config.analysis import Binning, Selection
 from hepulim._events.blinding import Veil, View, graded, visible_candidates, visible_flow
 from hepulim._events.candidates import Candidates, Events, events_of
-from hepulim._events.filling import fill
+from hepulim._events.filling import Filler
 from hepulim._events.selecting import Selected, select
-from hepulim._events.tallying.grid import Grid
 from hepulim._events.tallying.tallies import Tally
 from hepulim._expressions.columns import Column
 
@@ -52,11 +51,14 @@ class SliceCounter:
     def __init__(self, requests: Sequence[Request], slots: Sequence[Sequence[int]]) -> None:
         """`slots` says, for each request, which columns hold its selection's expressions."""
         self._requests, self._slots = requests, slots
-        self._grids = [Grid(request.binning) for request in requests]
+        self._fillers = [Filler(request.binning) for request in requests]
         self._veil = Veil(
             [
-                View(grid, tuple(own[len(each.selection.cuts) :][: len(each.selection.variables)]))
-                for grid, each, own in zip(self._grids, requests, slots, strict=True)
+                View(
+                    filler.grid,
+                    tuple(own[len(each.selection.cuts) :][: len(each.selection.variables)]),
+                )
+                for filler, each, own in zip(self._fillers, requests, slots, strict=True)
             ]
         )
 
@@ -65,9 +67,10 @@ class SliceCounter:
         selections = self._selections(columns, start)
         everything = [selected for selected, _ in selections]
         grades = self._veil.secrecy(everything, start, stop)
-        for request, grid, (selected, events), secrecy in zip(
-            self._requests, self._grids, selections, grades, strict=True
+        for request, filler, (selected, events), secrecy in zip(
+            self._requests, self._fillers, selections, grades, strict=True
         ):
+            grid = filler.grid
             found = graded(selected.candidates, secrecy, start)
             tally = visible_flow(selected, grid, secrecy)
             if request.selection.event_id:
@@ -77,7 +80,7 @@ class SliceCounter:
                 entries, cells = found.entry[rows], cells[rows]
             else:
                 whole = events and replace(events, candidates=found)
-                filled, found, cells = fill(grid, request.selection, found, whole)
+                filled, found, cells = filler.fill(request.selection, found, whole)
                 tally, entries = tally + filled, found.entry
             summary.tallies[request.sample] = tally
             if request.compared:

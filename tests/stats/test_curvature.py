@@ -6,6 +6,7 @@ from scipy import stats
 from support import channel, counted, write_tree
 
 from hepulim._base.geometry import Axis, Regions
+from hepulim._base.profiles import Profile
 from hepulim._stats.backgrounds.controls import Design
 from hepulim._stats.backgrounds.linear import Linear
 
@@ -18,6 +19,11 @@ def codes(found):
     return [each.code for each in found.cautions]
 
 
+def profile_of(slicing, x):
+    counts = np.concatenate([np.histogram(x, edges)[0] for edges in slicing.edges])
+    return Profile(slicing, np.array([counts, 0 * counts]), (slicing.statistic(x).sum(), 0))
+
+
 def experiments(spectrum, number):
     """With 10 events expected in the signal region, which stays blind."""
     design = Linear.completed(Design(regions=Regions((Axis("x", "x", (-1, 1), WINDOWS, WINDOWS),))))
@@ -25,7 +31,7 @@ def experiments(spectrum, number):
     for events in rng.poisson(10 / (spectrum.cdf(1) - spectrum.cdf(-1)), number):
         x = spectrum.ppf(rng.random(events))
         x = x[abs(x) >= 2]
-        yield Linear(design, (len(x),), 0, (slicing.profile(x, x[:0]),))
+        yield Linear(design, (len(x),), 0, (profile_of(slicing, x),))
 
 
 def test_it_fires_on_a_falling_spectrum_and_rarely_on_a_flat_one():

@@ -1,11 +1,12 @@
 """What counting found in a sample, by region, with the warnings it gives cause for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from hepulim._base.cautions import Caution, Code
 from hepulim._base.profiles import Profile
 from hepulim._config.analysis import Binning
+from hepulim._events.tallying.details import slicers
 from hepulim._events.tallying.grid import Grid
 from hepulim._events.tallying.histograms import Distribution
 from hepulim._events.tallying.tallies import Tally
@@ -84,17 +85,41 @@ class Census:
     warnings: tuple[Caution, ...]
 
 
-def census_of(binning: Binning, tally: Tally, warnings: Iterable[Caution]) -> Census:
-    regions, cells = binning.regions, tally.cells
-    assert cells is not None, "even an empty tree is tallied"
+def censuses_of(grid: Grid, tally: Tally, warnings: Sequence[Caution]) -> list[Census]:
+    """One for each member of the grid."""
+    assert tally.details is not None, "even an empty tree is tallied"
+    readers = [each.reader(own) for each, own in zip(slicers(grid), tally.details, strict=True)]
+    return [
+        _census(
+            grid,
+            member,
+            tally,
+            tuple(
+                read(member.regions, own)
+                for read, own in zip(readers, member.slicings, strict=True)
+            ),
+            warnings,
+        )
+        for member in grid.binning.members
+    ]
 
-    def within(mask: object) -> Yield:
-        count, weights, squares = cells[:, mask].sum(axis=1).tolist()  # type: ignore[index]
+
+def _census(
+    grid: Grid,
+    binning: Binning,
+    tally: Tally,
+    profiles: tuple[Profile, ...],
+    warnings: Sequence[Caution],
+) -> Census:
+    assert tally.cells is not None
+    regions, cells = binning.regions, tally.cells.reshape(3, *grid.shape)
+
+    def within(*span: slice) -> Yield:
+        count, weights, squares = cells[:, *span].reshape(3, -1).sum(axis=1).tolist()
         return Yield(int(count), weights, squares)
 
-    yields = [within(mask) for mask in Grid(binning).boxes]
-
-    selected = within(slice(None))
+    yields = [within(*grid.span(box.windows)) for box in regions.boxes]
+    selected = within()
     notes = [
         Caution(code, text.format(f"{n:,}"))
         for code, text in _INCIDENTS.items()
@@ -119,6 +144,6 @@ def census_of(binning: Binning, tally: Tally, warnings: Iterable[Caution]) -> Ce
         cutflow=None if tally.cutflow is None else tuple(tally.cutflow.tolist()),
         multiplicity=dict(sorted(tally.multiplicity.items())),
         distribution=tally.distribution.rebinned() if tally.distribution else None,
-        profiles=tally.profiles or (),
+        profiles=profiles,
         warnings=(*warnings, *notes),
     )

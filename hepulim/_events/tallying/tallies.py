@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from hepulim._base.profiles import Profile
+from hepulim._events.tallying.details import Detail
 from hepulim._events.tallying.histograms import Distribution
 from hepulim._expressions.columns import Array
 
@@ -22,7 +22,7 @@ class Tally:
     incidents: Counter[str] = field(default_factory=Counter)
     """How often each thing worth a warning happened."""
     distribution: Distribution | None = None
-    profiles: tuple[Profile, ...] | None = None
+    details: tuple[Detail, ...] | None = None
 
     def __add__(self, other: "Tally") -> "Tally":
         names = (each.name for each in fields(self))
