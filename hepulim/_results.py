@@ -179,6 +179,43 @@ class Combined(_Outcome):
 
 
 @dataclass(frozen=True)
+class Point:
+    """The analysis at one value of the scanned parameter."""
+
+    value: float
+    channels: Mapping[str, ChannelResult]
+    combined: Combined | None
+    theory: float | None
+    """The predicted rate; None outside the range of its table."""
+    p_value: float | None
+    """Of the combination. The channels have their own."""
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """The ranges of the parameter in which the leading limit lies below the theory."""
+
+    channel: str | None
+    """None stands for the combination."""
+    cl: float
+    observed: tuple[tuple[float, float], ...] | None
+    """None where blind."""
+    expected: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Scan:
+    parameter: str
+    points: tuple[Point, ...]
+    """In ascending order."""
+    global_p_value: float | None
+    """An upper bound, for the combination or else for all channels; None where blind."""
+    excluded: tuple[Exclusion, ...]
+    """At each level, for the combination or else for each channel; empty without a theory."""
+    label: str = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Presentation:
     levels: tuple[float, ...]
     methods: tuple[str, ...]
@@ -199,6 +236,7 @@ class Findings:
     provenance: Mapping[str, Any] = field(repr=False)
     cards: "Mapping[str | None, Card]" = field(repr=False)
     """By channel; None stands for the combination."""
+    scan: Scan | None = field(default=None, repr=False)
 
     @property
     def warnings(self) -> list[str]:
