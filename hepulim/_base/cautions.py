@@ -1,5 +1,6 @@
 """Warnings. Each has a stable code, which docs/warnings.md explains and a config can accept."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -37,6 +38,7 @@ Code = Literal[
     "unchosen_candidate",
     "scattered_event",
     "blind_overlap",
+    "hidden_sidebands",
     "data_in_simulation",
     # The background
     "off_centre",
@@ -80,6 +82,11 @@ class Caution:
     channel: str | None = None
     """The channel whose `accept` covers it, where it is not that channel's own."""
     is_accepted: bool = False
+
+    @property
+    def kind(self) -> tuple[str, str]:
+        """Equal for two that differ only in their numbers."""
+        return self.code, re.sub(r"[-+]?\d[\d.,]*(e[-+]?\d+)?|s\b", "", self.text)
 
     def within(self, context: str) -> "Caution":
         return replace(self, text=f"{context}: {self.text}")

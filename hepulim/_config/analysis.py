@@ -210,6 +210,15 @@ class Output:
 
 
 @dataclass(frozen=True)
+class ScanPlan:
+    parameter: str
+    label: str
+    points: "tuple[Analysis, ...]"
+    theory: tuple[float | None, ...] | None
+    """At each point."""
+
+
+@dataclass(frozen=True)
 class Analysis:
     channels: tuple[Channel, ...]
     levels: tuple[float, ...]
@@ -227,3 +236,15 @@ class Analysis:
     """Where an earlier run is redone, the files as it found them."""
     resolved: Mapping[str, Any] = field(default_factory=dict)
     """A config that gives this analysis from any folder."""
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    point: str = ""
+    """Names a point of a scan or of an optimisation, as in mass = 125."""
+    scan: ScanPlan | None = None
+    grid: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    """The values to optimise over."""
+
+    @property
+    def all_channels(self) -> list[Channel]:
+        """With those of the scan's points."""
+        points = self.scan.points if self.scan else ()
+        return [channel for each in (self, *points) for channel in each.channels]

@@ -8,14 +8,17 @@ from typing import Any
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place
-from hepulim._base.geometry import Axis, Regions, Window
+from hepulim._base.geometry import Axis, Regions
 from hepulim._config import analysis
 from hepulim._config.checks.clipping import clipping_warnings
+from hepulim._config.edges import edge_at
+from hepulim._config.hiding import Covers
 from hepulim._config.quantities import background_of, factor_of
 from hepulim._config.reading.document import Document, Key
 from hepulim._config.samples import SampleFinder
 from hepulim._config.schema import model, quantities
-from hepulim._config.schema.estimates import SimulatedAlpha
+from hepulim._config.schema.estimates import Shares, SimulatedAlpha
+from hepulim._config.setting import Setting
 from hepulim._config.sidebands import design_of
 from hepulim._expressions.parser import parse
 from hepulim._expressions.syntax import Expression
@@ -30,8 +33,15 @@ class ChannelBuilder:
     """Collects problems and carries on, so that all of them can be reported together."""
 
     def __init__(
-        self, name: str, config: model.Config, document: Document, finder: SampleFinder
+        self,
+        name: str,
+        config: model.Config,
+        document: Document,
+        finder: SampleFinder,
+        setting: Setting,
+        covers: Covers,
     ) -> None:
+        self._setting, self._covers = setting, covers.get(name)
         self._name, self._config, self._document, self._finder = name, config, document, finder
         self._own = config.channels[name] if config.channels else config
         self._root: Key = ("channels", name) if config.channels else ()
@@ -80,15 +90,22 @@ class ChannelBuilder:
 
     def build(self) -> analysis.Channel | None:
         settings = self.settings
-        template = self._template() if settings.regions and not settings.counts else None
+        axes = self._axes() if not settings.counts else ()
+        if axes is None:
+            return None
+        template = self._template(axes) if axes else None
         events: analysis.Sample | analysis.Counts | None = None
         if settings.counts:
             events = self._counts(settings.counts)
         elif settings.data:
+            if self._setting.files(settings.data) != settings.data:
+                self._fault("data", "only a simulated sample's files may be named by a parameter")
+                return None
             sources = self._finder.sources(settings.data, self._key("data"), self._warnings)
             if template:
                 wants_plots = "plots" in (self._config.output or model.Output()).formats
-                shown = analysis.Binning(template.regions, self._config.blind, wants_plots)
+                is_drawn = wants_plots and not (self._setting.varied or self._covers)
+                shown = replace(template.binning, blind=self._config.blind, histogram=is_drawn)
                 events = replace(template, sources=sources, binning=shown)
             else:
                 self._gap("regions is missing: a list of {variable, signal, sidebands}")
@@ -104,7 +121,8 @@ class ChannelBuilder:
             events = replace(events, binning=replace(events.binning, slicings=slicings))
         alpha_sample = None
         if design and design.simulation and isinstance(settings.alpha, SimulatedAlpha):
-            alpha_sample = self._sample(settings.alpha, template, "alpha")
+            with self._noting("alpha"):
+                alpha_sample = self._sample(settings.alpha, template, "alpha")
         if not design and not settings.backgrounds:
             self._gap(
                 "there is no background estimate. Give sidebands or backgrounds; for none at all, "
@@ -134,10 +152,24 @@ class ChannelBuilder:
         observed = None if self._config.blind else counts.observed
         return analysis.Counts(observed, tuple(counts.sideband or ()), counts.corner)
 
-    def _template(self) -> analysis.Sample:
+    def _axes(self) -> tuple[Axis, ...] | None:
+        axes = []
+        for i, given in enumerate(self.settings.regions or []):
+            with self._noting("regions", i):
+                written = _axis(given, self._setting)
+                axis = self._covers[i].applied(written) if self._covers else written
+                if axis != written and (key := _fixed_scale(self.settings)):
+                    raise HepulimError(
+                        "the control regions are cut back to keep other points' signal windows "
+                        f"blind, so the numbers under {key} no longer hold. Leave them out, or "
+                        "move the sidebands."
+                    )
+                axes.append(axis)
+        return tuple(axes) if len(axes) == len(self.settings.regions or []) else None
+
+    def _template(self, axes: tuple[Axis, ...]) -> analysis.Sample:
         """What all the channel's samples have in common."""
         settings = self.settings
-        axes = tuple(map(_axis, settings.regions or []))
         variables = tuple(
             self._expression(axis.name, "regions", i, "variable") for i, axis in enumerate(axes)
         )
@@ -149,6 +181,12 @@ class ChannelBuilder:
             name: self._expression(text, "define", name)
             for name, text in (settings.define or {}).items()
         }
+        for name, value in self._setting.values.items():
+            if name in defines:
+                message = "a parameter has this name too. Rename one of them."
+                self.problems.append(defines[name].place.says(message))
+            place = self._document.place(("parameters", name))
+            defines[name] = replace(parse(repr(value), self._config.syntax or "ttree"), place=place)
         try:
             graphlib.TopologicalSorter({n: e.names for n, e in defines.items()}).prepare()
         except graphlib.CycleError as error:
@@ -164,8 +202,18 @@ class ChannelBuilder:
                 message = f"the cut {cut.text} is a bare number. Write decimals with a point."
                 self.problems.append(cut.place.says(message))
         place = self._document.place(self._root)
-        selection = analysis.Selection(variables, defines, cuts, event_id, self._choice(), place)
-        return analysis.Sample((), selection, analysis.Binning(Regions(axes)))
+        selection = analysis.Selection(
+            variables,
+            defines,
+            cuts,
+            event_id,
+            self._choice(),
+            place,
+            None,
+            (*self._setting.values,),
+        )
+        binning = analysis.Binning(Regions(axes), is_point=bool(self._setting.varied))
+        return analysis.Sample((), selection, binning)
 
     def _choice(self) -> analysis.Choice | None:
         given: Any = self.settings.candidates
@@ -195,7 +243,8 @@ class ChannelBuilder:
     ) -> analysis.Sample | None:
         if section.data is None:
             return None
-        sources = self._finder.sources(section.data, self._key(*key, "data"), self._warnings)
+        files = self._setting.files(section.data)
+        sources = self._finder.sources(files, self._key(*key, "data"), self._warnings)
         if template is None:
             message = "a simulated sample needs the channel's regions. Give a count or a value."
             self.gaps.append(self._place(*key).says(message))
@@ -205,11 +254,11 @@ class ChannelBuilder:
         return replace(template, sources=sources, selection=selection)
 
     @contextlib.contextmanager
-    def _noting(self, *key: str) -> Iterator[Place]:
+    def _noting(self, key: str, *inner: str | int) -> Iterator[Place]:
         try:
-            yield self._place(*key)
+            yield self._place(key, *inner)
         except HepulimError as error:
-            self.problems.append(self._place(*key).says(str(error)))
+            self.problems.append(self._place(key, *inner).says(str(error)))
 
     def _backgrounds(
         self, template: analysis.Sample | None
@@ -217,7 +266,7 @@ class ChannelBuilder:
         for name, given in (self.settings.backgrounds or {}).items():
             with self._noting("backgrounds", name) as place:
                 sample = self._sample(given, template, "backgrounds", name)
-                background, warnings = background_of(name, given, sample, place)
+                background, warnings = background_of(name, given, sample, place, self._setting)
                 self._warnings += warnings
                 yield background
 
@@ -226,19 +275,30 @@ class ChannelBuilder:
             with self._noting("factors", name) as place:
                 sample = self._sample(given, template, "factors", name)
                 yield factor_of(
-                    name, given, sample, self._key("factors", name)[0] == "factors", place
+                    name,
+                    given,
+                    sample,
+                    self._key("factors", name)[0] == "factors",
+                    place,
+                    self._setting,
                 )
 
 
 _ALL_KEYS = tuple(model.Channel.model_fields)
 
 
-def _axis(axis: model.Axis) -> Axis:
+def _axis(axis: model.Axis, setting: Setting) -> Axis:
     label = closed(axis.label or literal(axis.variable))
-    sidebands = _windows(axis.sidebands)
-    signal = (axis.signal[0], axis.signal[1])
-    return Axis(axis.variable, label, signal, sidebands, _windows(axis.corners) or sidebands)
+    signal, sidebands, corners = axis.windows(lambda edge: edge_at(edge, setting.values))
+    return Axis(axis.variable, label, signal, sidebands, corners or sidebands)
 
 
-def _windows(windows: list[list[float]] | None) -> tuple[Window, ...]:
-    return tuple((low, high) for low, high in windows or [])
+def _fixed_scale(settings: model.Channel) -> str | None:
+    """A key whose numbers are for the control regions as they are written."""
+    is_counted = isinstance(settings.alpha, SimulatedAlpha) and settings.alpha.data
+    fixed = {
+        "alpha": settings.alpha and not is_counted,
+        "beta": settings.beta,
+        "signal_leakage": isinstance(settings.signal_leakage, Shares),
+    }
+    return next(filter(fixed.get, fixed), None)

@@ -4,15 +4,20 @@ from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError, Place
 from hepulim._config import analysis
 from hepulim._config.schema import quantities
+from hepulim._config.setting import Setting
 from hepulim._config.uncertainties import quoted_background, relative_only, uncertainties_of
 from hepulim._text.labels import closed
 
 
 def background_of(
-    name: str, given: quantities.Background, sample: analysis.Sample | None, place: Place
+    name: str,
+    given: quantities.Background,
+    sample: analysis.Sample | None,
+    place: Place,
+    setting: Setting,
 ) -> tuple[analysis.SimulatedBackground | analysis.QuotedBackground, list[Caution]]:
-    if given.value is not None:
-        return quoted_background(name, given.value, given.uncertainty, given.distribution, place)
+    if (value := setting.number(given.value)) is not None:
+        return quoted_background(name, value, given.uncertainty, given.distribution, place)
     sources = relative_only(given.uncertainty, "a simulated background")
     return analysis.SimulatedBackground(
         name, given.alpha or 1.0, sample or given.count or 0, sources
@@ -25,19 +30,29 @@ def factor_of(
     sample: analysis.Sample | None,
     is_shared: bool,
     place: Place,
+    setting: Setting,
 ) -> analysis.Factor:
-    if name.lower() == "efficiency" and given.value and given.value > 1:
-        raise HepulimError(f"an efficiency cannot exceed 1. Did you mean {given.value:g}%?")
+    number, generated = setting.number(given.value), setting.number(given.generated)
+    if generated == 0:
+        raise HepulimError("generated must be greater than 0")
+    if name.lower() == "efficiency" and number and number > 1:
+        raise HepulimError(f"an efficiency cannot exceed 1. Did you mean {number:g}%?")
     processes = tuple(
         analysis.Factor(
-            own, own, each.value, uncertainties_of(each.uncertainty), 0, is_shared, place
+            own,
+            own,
+            setting.number(each.value) or 0.0,
+            uncertainties_of(each.uncertainty),
+            0,
+            is_shared,
+            place,
         )
         for own, each in (given.sum or {}).items()
     )
-    value = sample or processes or (1.0 if given.value is None else given.value)
-    sources, generated = uncertainties_of(given.uncertainty), given.generated or 0.0
+    value = sample or processes or (1.0 if number is None else number)
+    sources = uncertainties_of(given.uncertainty)
     factor = analysis.Factor(
-        name, closed(given.label or name), value, sources, generated, is_shared, place
+        name, closed(given.label or name), value, sources, generated or 0.0, is_shared, place
     )
     for each in (factor, *processes):
         if isinstance(each.value, float):  # so that a wrong size is refused before any counting

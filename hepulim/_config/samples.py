@@ -8,9 +8,10 @@ from typing import Any
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._config.file_lists import ntuples_of
-from hepulim._config.paths import Source, without_secrets
+from hepulim._config.paths import Source, expand_variables, is_url, without_secrets
 from hepulim._config.reading.document import Document, Key
 from hepulim._config.schema.data import Data, Friend
+from hepulim._config.setting import Setting
 
 
 class SampleFinder:
@@ -18,15 +19,15 @@ class SampleFinder:
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._found: dict[Key, tuple[tuple[Source, ...], list[str]]] = {}
+        self._found: dict[tuple[Key, str], tuple[tuple[Source, ...], list[str]]] = {}
         self._expanded: dict[Key, list[Source]] = {}
         """For each section that has `files`, those of friends too."""
         self.problems: list[str] = []
 
     def sources(self, data: Data, key: Key, warnings: list[Caution]) -> tuple[Source, ...]:
-        if key not in self._found:
-            self._found[key] = self._sample(data, key)
-        sources, repeated = self._found[key]
+        if (asked := (key, data.model_dump_json())) not in self._found:
+            self._found[asked] = self._sample(data, key)
+        sources, repeated = self._found[asked]
         if repeated:
             more = f" So are {len(repeated) - 1} more." if len(repeated) > 1 else ""
             warnings.append(
@@ -93,17 +94,28 @@ class SampleFinder:
     def _complain(self, key: Key, message: str) -> None:
         self.problems.append(self._document.place(key).says(message))
 
-    def record_in(self, config: dict[str, Any]) -> None:
+    def record_in(self, config: dict[str, Any], setting: Setting) -> None:
         """Replace each section's patterns, in a config as plain data, by the files found."""
         for key, sources in self._expanded.items():
             section: Any = config
             for part in key:
                 section = section[part]
+            texts = [*section["files"], section.get("tree", "")]
+            if any(setting.name(text) != text for text in texts):
+                section["files"] = [self._anchored(each, setting) for each in section["files"]]
+                continue
             section["files"] = [
                 without_secrets(source.location)
                 + (f":{source.tree}" if source.tree != section.get("tree") else "")
                 for source in sources
             ]
+
+    def _anchored(self, pattern: str, setting: Setting) -> str:
+        """A pattern with a parameter stays one, but no longer depends on the folder."""
+        is_remote = is_url(expand_variables(setting.name(pattern)))
+        if is_remote or setting.name(pattern).startswith(("~", "$")):
+            return without_secrets(pattern)
+        return str(self._document.folder / pattern)
 
 
 def _mismatch(sources: list[Source], friends: list[Source]) -> str | None:

@@ -25,10 +25,12 @@ class Counted:
     shared: Mapping[tuple[Sample, Sample], int]
     """The events that two compared samples both count."""
     exposed: Sequence[tuple[Sample, Sample]]
-    """The control counts of the first may lack the rows that the second hides."""
+    """The control counts of the first may lack the rows that the second hides.
+
+    In both kinds of pair, the first of the points that shared a grid stands for them all.
+    """
     files: tuple[InputFile, ...]
     files_of: Mapping[Sample, Sequence[InputFile]]
-    """Here and in the pairs, the first of the points that shared a grid stands for them all."""
 
 
 def count_samples(
@@ -74,7 +76,9 @@ def count_samples(
     exposed = [(firsts[i], firsts[j]) for i, j in sorted({p for s in summaries for p in s.exposed})]
     files = tuple(map(described, plan.trees))
     files_of = {
-        first: [files[i] for i in own] for first, own in zip(firsts, plan.listed, strict=True)
+        member: [files[i] for i in own]
+        for family, own in zip(families.values(), plan.listed, strict=True)
+        for member in family
     }
     return Counted(censuses, pairs, exposed, files, files_of)
 

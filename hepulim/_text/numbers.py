@@ -159,3 +159,8 @@ def too_uncertain(uncertainty: float, value: float) -> str:
         f"a bare uncertainty is absolute, and {uncertainty:g} is too large for a value of "
         f"{value:.4g}. Did you mean {uncertainty:g}%?"
     )
+
+
+def spelt(value: float) -> str:
+    """With all its digits and no more: 125, 0.1."""
+    return repr(value).removesuffix(".0")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import (
@@ -17,14 +18,15 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from hepulim._base.errors import HepulimError, one_of, quoted
+from hepulim._base.errors import HepulimError, one_of, quoted, suggestion
 from hepulim._config.uncertainties import Stated, relative_only, stated
 from hepulim._expressions.parser import parse
 from hepulim._text import labels, numbers
 
 _T = TypeVar("_T")
-_NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": "[0-9½]"}]}
+NUMBER = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": "[0-9½]"}]}
 _SCALAR = {"type": ["string", "number"]}
+_TABLE_KEY = "^[-+.0-9]"
 _TRUTHS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
 
 
@@ -61,13 +63,20 @@ class OrJust:
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         def keyed(value: object) -> object:
-            return value if isinstance(value, dict | Section) else {self._key: value}
+            is_table = self._key == "value" and isinstance(value, dict) and _is_table(value)
+            is_whole = isinstance(value, dict | Section) and not is_table
+            return value if is_whole else {self._key: value}
 
         return core_schema.no_info_before_validator_function(keyed, handler(source))
 
     def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
         bare = {"type": ["string", "number", "array"], "description": f"Just its {self._key}."}
-        return {"anyOf": [handler(core), bare]}
+        table = {"type": "object", "propertyNames": {"pattern": _TABLE_KEY}}
+        return {"anyOf": [handler(core), bare, *[table] * (self._key == "value")]}
+
+
+def _is_table(value: dict[str, object]) -> bool:
+    return bool(value) and all(re.match(_TABLE_KEY, str(key)) for key in value)
 
 
 def choice(*names: str) -> BeforeValidator:
@@ -111,19 +120,35 @@ def _reference(value: object) -> str:
     return _text(value)
 
 
-def _window(value: object) -> list[float]:
+def _edge(value: object, parameters: Collection[str]) -> float | str:
+    """A formula of parameters stays text."""
+    words = re.findall(r"(?<![\w.])[A-Za-z_]\w*", value) if isinstance(value, str) else []
+    if not parameters or all(word.lower() in ("inf", "infinity") for word in words):
+        return numbers.edge(value)
+    formula = parse(_text(value))
+    for name in sorted(formula.names - {*parameters}):
+        raise HepulimError(f"{quoted(name)} is not a parameter. {suggestion(name, parameters)}")
+    return formula.text
+
+
+def _window(value: object, info: ValidationInfo) -> list[float | str]:
     if not isinstance(value, list) or len(value) != 2:
         raise HepulimError(
             "a window is two numbers, as in [1.7, 1.8], and several are [[1, 2], [4, 5]]"
         )
-    low, high = map(numbers.edge, value)
-    if low >= high:
-        raise HepulimError(f"a window is [low, high), but {low:g} is not below {high:g}")
+    low, high = (_edge(each, (info.context or {}).get("parameters", ())) for each in value)
+    if isinstance(low, float) and isinstance(high, float):
+        require_rising(low, high)
     return [low, high]
 
 
-def _as_json(window: list[float]) -> list[float | str]:
-    return [edge if math.isfinite(edge) else str(edge) for edge in window]
+def require_rising(low: float, high: float) -> None:
+    if low >= high:
+        raise HepulimError(f"a window is [low, high), but {low:g} is not below {high:g}")
+
+
+def _as_json(window: list[float | str]) -> list[float | str]:
+    return [edge if isinstance(edge, str) or math.isfinite(edge) else str(edge) for edge in window]
 
 
 def _windows(value: object) -> object:
@@ -155,7 +180,7 @@ def _candidates(value: object, info: ValidationInfo) -> str | dict[str, str]:
 
 _WINDOW = {
     "type": "array",
-    "items": {"anyOf": [_NUMBER, {"pattern": "inf"}]},
+    "items": _SCALAR,
     "minItems": 2,
     "maxItems": 2,
 }
@@ -182,18 +207,19 @@ Name = Annotated[str, BeforeValidator(_name)]
 Label = Annotated[str, BeforeValidator(labels.label), WithJsonSchema(_SCALAR)]
 Reference = Annotated[str, BeforeValidator(_reference)]
 Formula = Annotated[str, BeforeValidator(_expression), WithJsonSchema(_SCALAR)]
-Count = Annotated[int, BeforeValidator(numbers.count), WithJsonSchema(_NUMBER)]
-Ratio = Annotated[float, BeforeValidator(numbers.ratio), WithJsonSchema(_NUMBER)]
-Positive = Annotated[float, BeforeValidator(numbers.positive), WithJsonSchema(_NUMBER)]
-NonNegative = Annotated[float, BeforeValidator(numbers.non_negative), WithJsonSchema(_NUMBER)]
-Level = Annotated[float, BeforeValidator(numbers.confidence_level), WithJsonSchema(_NUMBER)]
+Count = Annotated[int, BeforeValidator(numbers.count), WithJsonSchema(NUMBER)]
+Number = Annotated[float, BeforeValidator(numbers.number), WithJsonSchema(NUMBER)]
+Ratio = Annotated[float, BeforeValidator(numbers.ratio), WithJsonSchema(NUMBER)]
+Positive = Annotated[float, BeforeValidator(numbers.positive), WithJsonSchema(NUMBER)]
+NonNegative = Annotated[float, BeforeValidator(numbers.non_negative), WithJsonSchema(NUMBER)]
+Level = Annotated[float, BeforeValidator(numbers.confidence_level), WithJsonSchema(NUMBER)]
 Levels = Annotated[OneOrMore[Level], BeforeValidator(_levels)]
-_SIZES = {"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}]}
+_SIZES = {"anyOf": [NUMBER, {"type": "array", "items": NUMBER, "minItems": 2, "maxItems": 2}]}
 _SOURCES = WithJsonSchema({"anyOf": [_SIZES, {"type": "object", "additionalProperties": _SIZES}]})
 Uncertainty = Annotated[Stated, BeforeValidator(stated), _SOURCES]
 Stretch = Annotated[Stated, BeforeValidator(_stretch), _SOURCES]
 Window = Annotated[
-    list[float], BeforeValidator(_window), PlainSerializer(_as_json), WithJsonSchema(_WINDOW)
+    list[float | str], BeforeValidator(_window), PlainSerializer(_as_json), WithJsonSchema(_WINDOW)
 ]
 Windows = Annotated[list[Window], Field(max_length=20), BeforeValidator(_windows), _OrJustOne()]
 Candidates = Annotated[

@@ -1,18 +1,21 @@
 """Every key of a config. The docstrings become the descriptions in the JSON Schema."""
 
+import itertools
 import json
+from collections.abc import Callable
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from hepulim._base.cautions import CODES
 from hepulim._base.errors import HepulimError, one_of, quoted, suggestion
-from hepulim._base.geometry import overlap
+from hepulim._base.geometry import Window, overlap
 from hepulim._config.outputs import COLUMNS, FORMATS
 from hepulim._config.schema import fields as f
 from hepulim._config.schema.data import Data
 from hepulim._config.schema.estimates import Alpha, Shape, Shares, SignalLeakage, SimulatedAlpha
 from hepulim._config.schema.fields import Section
+from hepulim._config.schema.parameters import Parameter, Scan, Values
 from hepulim._config.schema.quantities import Background, Factor, Files, Process
 from hepulim._stats.methods import ALIASES, DEFAULT_METHODS, METHODS, with_lambda
 
@@ -30,21 +33,36 @@ class Axis(Section):
     variable: f.Formula
     label: f.Label | None = None
     signal: f.Window
-    """[low, high)"""
+    """[low, high). An edge may be a formula of parameters."""
     sidebands: f.Windows | None = None
     corners: f.Windows | None = None
     """This axis's extent of the corner bands. Default: its sidebands."""
 
     @model_validator(mode="after")
     def _windows_are_apart(self) -> Self:
-        for name, windows in (("sidebands", self.sidebands), ("corners", self.corners)):
-            if pair := overlap([(low, high) for low, high in (self.signal, *(windows or []))]):
+        edges = itertools.chain(self.signal, *self.sidebands or (), *self.corners or ())
+        if not any(isinstance(edge, str) for edge in edges):
+            self.windows(float)
+        return self
+
+    def windows(
+        self, evaluated: Callable[[float | str], float]
+    ) -> tuple[Window, tuple[Window, ...], tuple[Window, ...]]:
+        """The signal window, the sidebands and the corners, as numbers."""
+        (signal,), sidebands, corners = (
+            tuple((evaluated(low), evaluated(high)) for low, high in own or ())
+            for own in ([self.signal], self.sidebands, self.corners)
+        )
+        for window in (signal, *sidebands, *corners):
+            f.require_rising(*window)
+        for name, windows in (("sidebands", sidebands), ("corners", corners)):
+            if pair := overlap([signal, *windows]):
                 first, second = (f"[{low:.10g}, {high:.10g})" for low, high in pair)
                 raise HepulimError(
                     f"the windows {first} and {second} overlap. The signal window and the {name} "
                     "may touch, but an event must not lie in two regions."
                 )
-        return self
+        return signal, sidebands, corners
 
 
 class Counts(Section):
@@ -127,6 +145,12 @@ class Config(Channel):
     ] = "bayesian"
     syntax: Annotated[Literal["ttree", "rdataframe"], f.choice("ttree", "rdataframe")] | None = None
     """Whether expressions mean what they do in TTree::Draw (the default) or in RDataFrame."""
+    parameters: dict[Parameter, f.Number] | None = None
+    """Named numbers, for expressions, window edges and the file names of simulated samples."""
+    scan: Scan | None = None
+    """Repeats the analysis along one parameter."""
+    optimize: dict[f.Name, Values] | None = None
+    """The values of parameters that hepulim optimize tries."""
     rate: Rate | None = None
     output: Annotated[Output, f.OrJust("directory")] | None = None
     channels: Annotated[dict[f.Name, Channel], Field(min_length=1)] | None = None
@@ -144,6 +168,7 @@ _SECTIONS: dict[str, type[Section]] = {
     "alpha": SimulatedAlpha,
     "signal_leakage": Shares,
     "rate": Rate,
+    "scan": Scan,
     "output": Output,
 }
 _NAMED_SECTIONS: dict[str, type[Section]] = {

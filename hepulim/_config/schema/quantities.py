@@ -8,6 +8,7 @@ from hepulim._base.errors import HepulimError, one_of
 from hepulim._config.schema import fields as f
 from hepulim._config.schema.data import Data
 from hepulim._config.schema.fields import Incomplete
+from hepulim._config.schema.parameters import PositiveOrTable, ValueOrTable
 from hepulim._stats.backgrounds.kinds import DISTRIBUTIONS
 from hepulim._text.measurements import measurement
 from hepulim._text.numbers import number, too_uncertain
@@ -44,7 +45,7 @@ class Background(_Quantity):
     """Simulated events in the signal region, counted elsewhere."""
     alpha: f.Ratio | None = None
     """The data's luminosity over the simulated sample's."""
-    value: f.NonNegative | None = None
+    value: ValueOrTable | None = None
     """Expected events in the signal region."""
     uncertainty: f.Uncertainty | None = None
     """Absolute, or relative with %; [down, up]; or either for each named source."""
@@ -60,20 +61,20 @@ class Background(_Quantity):
 
 
 class Process(_Quantity):
-    value: f.NonNegative
+    value: ValueOrTable
     uncertainty: f.Uncertainty | None = None
 
 
 class Factor(_Quantity):
     label: f.Label | None = None
-    value: f.NonNegative | None = None
+    value: ValueOrTable | None = None
     sum: (
         Annotated[dict[f.Name, Annotated[Process, f.OrJust("value")]], Field(min_length=1)] | None
     ) = None
     """Several signal processes, each with its value and uncertainty."""
     data: Files | None = None
     """A signal sample, from which the efficiency is counted."""
-    generated: f.Positive | None = None
+    generated: PositiveOrTable | None = None
     """The events generated for that sample, or the sum of their weights."""
     weight: f.Formula | None = None
     uncertainty: f.Uncertainty | None = None
@@ -86,12 +87,13 @@ class Factor(_Quantity):
             raise Incomplete("generated is missing: the number of events before any selection")
         if isinstance(self.uncertainty, str) and number(self.uncertainty) > 1:
             raise HepulimError("a factor's uncertainty is limited to 100%")
-        if (
-            isinstance(self.uncertainty, float)
-            and self.uncertainty > (self.value or 1)
-            and not self.sum
-        ):
-            raise HepulimError(too_uncertain(self.uncertainty, self.value or 1))
+        for value in self.value.values() if isinstance(self.value, dict) else [self.value]:
+            if (
+                isinstance(self.uncertainty, float)
+                and self.uncertainty > (value or 1)
+                and not self.sum
+            ):
+                raise HepulimError(too_uncertain(self.uncertainty, value or 1))
         return self
 
 

@@ -35,7 +35,8 @@ def validate(document: Document) -> Validated:
     context = {
         "syntax": "rdataframe"
         if re.sub("[^a-z]", "", str(data.get("syntax")).lower()) == "rdataframe"
-        else "ttree"
+        else "ttree",
+        "parameters": [*data["parameters"]] if isinstance(data.get("parameters"), dict) else [],
     }
     removed: list[Key] = []
     for _ in range(_MOST_ROUNDS):

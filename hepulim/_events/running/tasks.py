@@ -108,6 +108,9 @@ class _Linked:
 
     def __init__(self, view: View, uses: Sequence[Use]) -> None:
         self.view, self.uses, self.program = view, uses, Program(view)
+        given = {name: u.selection.defines[name] for u in uses for name in u.selection.parameters}
+        for name in filter(view.has_branch, given):
+            raise HepulimError(given[name].place.says("a branch has this name too. Rename it."))
         self.scopes = [Scope(u.selection.defines, u.first_entry, u.sample_entries) for u in uses]
         self.slots = [
             [self.program.add(expression, scope) for expression in use.selection.expressions]
