@@ -176,6 +176,8 @@ class Combined(_Outcome):
     limits: tuple[Limit, ...]
     expected_method: str | None
     """How the band's outcomes were gone through: enumerated, grouped or sampled."""
+    p_value: float | None = field(default=None, repr=False)
+    """Asymptotic, of no signal against a common rate."""
 
 
 @dataclass(frozen=True)
@@ -213,6 +215,8 @@ class Scan:
     excluded: tuple[Exclusion, ...]
     """At each level, for the combination or else for each channel; empty without a theory."""
     label: str = field(repr=False)
+    warned: frozenset[object] = field(default=frozenset(), repr=False)
+    """Each channel, or None, with a kind of warning that the run gives once for all points."""
 
 
 @dataclass(frozen=True)
@@ -245,10 +249,13 @@ class Findings:
 
 
 def all_cautions(findings: Findings) -> list[Caution]:
+    warned = findings.scan.warned if findings.scan else frozenset()
     own = [
         caution.within(name) if len(findings.channels) > 1 else caution
         for name, channel in findings.channels.items()
         for caution in channel.cautions
+        if (name, caution.kind) not in warned
     ]
     combined = findings.combined.cautions if findings.combined else ()
-    return [*own, *combined, *findings.general_warnings]
+    own += [caution for caution in combined if (None, caution.kind) not in warned]
+    return [*own, *findings.general_warnings]

@@ -23,6 +23,7 @@ def test_the_public_names():
         "py.typed"
     ]
     assert [name for name in dir(hepulim.Result) if not name.startswith("_")] == [
+        "scan",
         "to_dict",
         "warnings",
         "write",

@@ -75,12 +75,15 @@ def run(
 def check(config: Path) -> None:
     """Check a config, its files and its branch names; read no events."""
     from hepulim._config.loading import load
+    from hepulim._events.gathering import gathered
     from hepulim._events.running.reading import check_samples
     from hepulim._pipeline.inputs import mixing_warnings
     from hepulim._report.display.outline import outline
 
     analysis = load(config)
-    files = check_samples([sample for channel in analysis.channels for sample in channel.samples])
+    families = gathered([sample for channel in analysis.all_channels for sample in channel.samples])
+    found = check_samples([*families])
+    files = {member: found[each] for each, family in families.items() for member in family}
     mixed = mixing_warnings(analysis, files)
     entries = {sample: [file.entries for file in own] for sample, own in files.items()}
     pairs = {

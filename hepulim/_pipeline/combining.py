@@ -49,14 +49,16 @@ def combined_result(
     )
     ranking = solver.ranking()
     warnings = _sharing_warnings(analysis, shared)
-    if observed:
-        warnings += combination_warnings(*combination.p_values(observed))
+    p_values = combination.p_values(observed) if observed else None
+    if p_values:
+        warnings += combination_warnings(*p_values)
     if not expected:
         text = "A background is too large or too wide for a combined expected limit."
         warnings.append(Caution("no_expected_limit", text))
     return Combined(
         tuple(limits),
         expected.method if expected else None,
+        p_values[0] if p_values else None,
         cautions=weighed([*warnings, *solver.warnings], analysis.accept),
         workspace=workspace,
         ranking=ranking,
@@ -88,5 +90,6 @@ def _sharing_warnings(
         f"files ({count:,} in the {where} of both). The combination takes channels as "
         "independent, so it is too strong. Make their cuts exclusive."
         for (ours, theirs), count in shared.items()
+        if ours in names and theirs in names
     )
     return [Caution("shared_events", text) for text in texts]

@@ -8,15 +8,14 @@ from hepulim._base.cautions import Caution, weighed
 from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Analysis, Sample
 from hepulim._pipeline.cards import cards_of
-from hepulim._pipeline.combining import combined_result
 from hepulim._pipeline.inputs import (
     change_warnings,
     exposure_warnings,
     file_records,
     mixing_warnings,
 )
-from hepulim._pipeline.limits import channel_result
-from hepulim._pipeline.measurement import measurement_of
+from hepulim._pipeline.outcomes import outcomes_of
+from hepulim._pipeline.scanning import scanned
 from hepulim._results import Findings, Presentation
 from hepulim._text.numbers import percent
 from hepulim._version import __version__
@@ -35,16 +34,12 @@ def find(
     progress: Progress = unwatched,
 ) -> Findings:
     counted = _count(analysis, jobs, scheduler, progress)
-    censuses = counted.censuses if counted else {}
     mixed = mixing_warnings(analysis, counted.files_of) if counted else []
     exposed = exposure_warnings(analysis, counted) if counted else []
-    results, measurements = {}, []
-    for done, channel in enumerate(analysis.channels, 1):
-        measurements.append(measurement_of(channel, censuses, is_alone=len(analysis.channels) == 1))
-        results[channel.name] = channel_result(
-            analysis, channel, measurements[-1], censuses, progress
-        )
-        progress("Limits", done, len(analysis.channels))
+    outcomes = outcomes_of(analysis, counted, progress)
+    scan, recurring = (
+        scanned(analysis, plan, counted, progress) if (plan := analysis.scan) else (None, [])
+    )
     presentation = Presentation(
         analysis.levels,
         analysis.methods,
@@ -55,12 +50,7 @@ def find(
         analysis.output,
         analysis.accept,
     )
-    combined = (
-        combined_result(analysis, measurements, counted.shared if counted else {}, progress)
-        if analysis.combine
-        else None
-    )
-    cards, inexact = cards_of(analysis, measurements)
+    cards, inexact = cards_of(analysis, outcomes.measurements)
     provenance = _provenance(analysis, counted)
     changed = change_warnings(analysis, counted) if counted else []
     unusual = [
@@ -75,15 +65,18 @@ def find(
         *analysis.warnings,
         *mixed,
         *exposed,
+        *recurring,
         *weighed([*changed, *unusual, *inexact], analysis.accept),
     )
-    return Findings(results, combined, warnings, presentation, provenance, cards)
+    return Findings(
+        outcomes.channels, outcomes.combined, warnings, presentation, provenance, cards, scan
+    )
 
 
 def _count(
     analysis: Analysis, jobs: int | None, scheduler: Any, progress: Progress
 ) -> "Counted | None":
-    samples = [sample for channel in analysis.channels for sample in channel.samples]
+    samples = [sample for channel in analysis.all_channels for sample in channel.samples]
     if not samples:
         return None
     from hepulim._events.counting import count_samples  # late, as it imports uproot

@@ -20,10 +20,10 @@ def mixing_warnings(
     analysis: Analysis, files: "Mapping[Sample, Sequence[InputFile]]"
 ) -> list[Caution]:
     """Of data, or a copy of it, in a simulated sample. While blind, that is refused."""
-    real = [c.events for c in analysis.channels if isinstance(c.events, Sample)]
+    real = [c.events for c in analysis.all_channels if isinstance(c.events, Sample)]
     data = {(file.uuid, file.tree, file.size) for sample in real for file in files[sample]}
     warnings: list[Caution] = []
-    for channel in analysis.channels:
+    for channel in analysis.all_channels:
         for sample in (sample for sample in channel.samples if sample is not channel.events):
             if paths := [f.path for f in files[sample] if (f.uuid, f.tree, f.size) in data]:
                 effect = (
@@ -41,7 +41,7 @@ def mixing_warnings(
 
 def exposure_warnings(analysis: Analysis, counted: "Counted") -> list[Caution]:
     """Those that the config alone did not give."""
-    channels = {c.events: c for c in analysis.channels if isinstance(c.events, Sample)}
+    channels = {c.events: c for c in analysis.all_channels if isinstance(c.events, Sample)}
     hidden: dict[Sample, list[str]] = {}
     for ours, theirs in counted.exposed:
         hidden.setdefault(ours, []).append(channels[theirs].name)
@@ -50,12 +50,12 @@ def exposure_warnings(analysis: Analysis, counted: "Counted") -> list[Caution]:
         if (channel := channels[sample]).shows_cutflow:
             text = (
                 f"The control regions of {channel.name} may overlap the blind signal region of "
-                f"{', '.join(names)}. Events in both are left out until the unblinding, so the "
-                f"estimate of {channel.name} may be too low. Make the cuts exclusive, or move the "
-                "windows."
+                f"{', '.join(dict.fromkeys(names))}. Events in both are left out until the "
+                f"unblinding, so the estimate of {channel.name} may be too low. Make the cuts "
+                "exclusive, or move the windows."
             )
             warnings += weighed([Caution("blind_overlap", text)], channel.accept)
-    return warnings
+    return list(dict.fromkeys(warnings))
 
 
 def file_records(counted: "Counted") -> list[dict[str, Any]]:

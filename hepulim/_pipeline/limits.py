@@ -1,7 +1,7 @@
 """All that is asked of the statistics for one channel."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -82,6 +82,14 @@ def channel_result(
     )
 
 
+def predicted(measured: Measurement, levels: Sequence[float]) -> "Prediction | SampledPrediction":
+    if not measured.background.has_sources:
+        return measured.prediction
+    from hepulim._stats.sources import prediction  # late, as it imports scipy.stats
+
+    return prediction.SampledPrediction(measured.experiment, levels)
+
+
 class _ChannelSolver(Solver):
     def __init__(self, analysis: Analysis, measured: Measurement, progress: Progress) -> None:
         super().__init__(analysis, [measured.experiment], [measured.counts.observed], progress)
@@ -96,11 +104,7 @@ class _ChannelSolver(Solver):
                 "cousins_highland takes only even uncertainties on the signal. Use bayesian for "
                 "these sources."
             )
-        self.prediction: Prediction | SampledPrediction = measured.prediction
-        if self._background.has_sources:
-            from hepulim._stats.sources import prediction  # late, as it imports scipy.stats
-
-            self.prediction = prediction.SampledPrediction(measured.experiment, analysis.levels)
+        self.prediction = predicted(measured, analysis.levels)
         self._typical = self.prediction.band_counts() or ()
         if not self._typical:
             text = "The background is too large or too wide for an expected limit."

@@ -74,10 +74,9 @@ class Solver:
         return self.attempt("The pyhf workspace", export)
 
     def ranking(self) -> Ranking | None:
-        """Only where the analyst has named a source."""
-        if not self.sensitivity or not any(
-            s.is_named for each in self.experiments for s in each.shifts
-        ):
+        """Only where the analyst has named a source, and not at every point of a scan."""
+        is_named = any(s.is_named for each in self.experiments for s in each.shifts)
+        if self.analysis.point or not (self.sensitivity and is_named):
             return None
         from hepulim._stats.sources.ranking import ranking  # late, as it imports scipy.stats
 
