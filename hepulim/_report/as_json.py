@@ -6,7 +6,7 @@ from typing import Any
 
 from hepulim._base.cautions import Caution, texts
 from hepulim._config.outputs import RESULTS_FORMAT
-from hepulim._results import ChannelResult, Findings, Limit, Ranking
+from hepulim._results import ChannelResult, Findings, Limit, Point, Ranking, Scan
 from hepulim._stats.methods import METHODS
 
 
@@ -15,20 +15,51 @@ def dumps(data: Any) -> str:
 
 
 def findings_data(findings: Findings) -> dict[str, Any]:
-    combined = None
-    if findings.combined:
-        combined = {
-            "limits": [{"cl": limit.cl, **_rates(limit)} for limit in findings.combined.limits],
-            "expected_method": findings.combined.expected_method,
-            "ranking": _ranking(findings.combined.ranking),
-            **_warnings(findings.combined.cautions),
-        }
     return {
         "format": RESULTS_FORMAT,
-        "channels": {name: channel_data(each) for name, each in findings.channels.items()},
-        "combined": combined,
+        **outcome_data(findings),
+        **({"scan": _scan(findings.scan)} if findings.scan else {}),
         **_warnings(findings.general_warnings),
         "provenance": dict(findings.provenance),
+    }
+
+
+def outcome_data(found: Findings | Point) -> dict[str, Any]:
+    """The channels and their combination."""
+    combined = None
+    if found.combined:
+        combined = {
+            "limits": [{"cl": limit.cl, **_rates(limit)} for limit in found.combined.limits],
+            "expected_method": found.combined.expected_method,
+            "ranking": _ranking(found.combined.ranking),
+            **_warnings(found.combined.cautions),
+        }
+    return {
+        "channels": {name: channel_data(each) for name, each in found.channels.items()},
+        "combined": combined,
+    }
+
+
+def _scan(scan: Scan) -> dict[str, Any]:
+    def pairs(ranges: tuple[tuple[float, float], ...] | None) -> list[list[float]] | None:
+        return None if ranges is None else [list(each) for each in ranges]
+
+    return {
+        "parameter": scan.parameter,
+        "points": [
+            {"value": at.value, **outcome_data(at), "theory": at.theory, "p_value": at.p_value}
+            for at in scan.points
+        ],
+        "global_p_value": scan.global_p_value,
+        "excluded": [
+            {
+                "channel": each.channel,
+                "cl": each.cl,
+                "observed": pairs(each.observed),
+                "expected": pairs(each.expected),
+            }
+            for each in scan.excluded
+        ],
     }
 
 
