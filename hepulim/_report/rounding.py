@@ -1,6 +1,8 @@
 """How many digits a number is shown with."""
 
+import bisect
 import math
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 
@@ -29,6 +31,12 @@ def rate(value: float, rounding: str, exponent: int) -> str:
     """Three significant digits, in units of 10^exponent."""
     mode = ROUND_HALF_UP if rounding == "nearest" else ROUND_CEILING
     return fixed(value, 2 - magnitude(value) + exponent, mode, exponent)
+
+
+def lone_rate(value: float, rounding: str) -> str:
+    """With its own power of ten, as LaTeX mathematics."""
+    exponent = common_exponent([value])
+    return rate(value, rounding, exponent) + rf" \times 10^{{{exponent}}}" * bool(exponent)
 
 
 def common_exponent(values: list[float]) -> int:
@@ -78,3 +86,34 @@ def probability(value: float) -> str:
     if int(exponent) < -3:
         return rf"{digits} \times 10^{{{int(exponent)}}}"
     return fixed(value, 1 - int(exponent))
+
+
+def probability_bound(value: float) -> str:
+    """Always rounded up, so that it stays a bound."""
+    return probability(max(float(fixed(value, 1 - magnitude(value), ROUND_CEILING)), 1e-300))
+
+
+def parameter(value: float) -> str:
+    """A scanned value in full, as LaTeX mathematics."""
+    digits, _, exponent = f"{value + 0.0:.12g}".partition("e")
+    return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+
+
+def excluded(low: float, high: float, points: Sequence[float], rounding: str) -> tuple[str, str]:
+    """The ends of a range, to a digit beyond the step between the points around each.
+
+    `up` rounds inwards. A narrow range gets the digits that keep its ends apart.
+    """
+
+    def end(value: float, inwards: str, extra: int) -> float:
+        if value in points:
+            return value
+        above = bisect.bisect(points, value, 1, len(points) - 1)
+        step = float(f"{points[above] - points[above - 1]:.6g}")
+        mode = ROUND_HALF_UP if rounding == "nearest" else inwards
+        return float(fixed(value, extra - magnitude(step), mode))
+
+    for extra in range(1, 13):
+        if (first := end(low, ROUND_CEILING, extra)) < (last := end(high, ROUND_FLOOR, extra)):
+            return parameter(first), parameter(last)
+    return parameter(low), parameter(high)

@@ -25,7 +25,13 @@ from hepulim._report.tables.columns import (
     rankings,
 )
 from hepulim._report.tables.model import NOTHING, Column
-from hepulim._results import Band, Findings
+from hepulim._report.tables.scan_summary import (
+    RANGES_ON_SCREEN,
+    conclusions,
+    extremes_table,
+    reference_note,
+)
+from hepulim._results import Band, Findings, Scan
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.labels import plain
 from hepulim._text.numbers import percent
@@ -58,8 +64,18 @@ def summary(findings: Findings) -> str:
         _grid(applying(counts)),
         _grid(applying(_limit_columns(findings))),
         "\n".join(_notes(findings)),
+        *(_scan(findings, findings.scan) if findings.scan else ()),
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def _scan(findings: Findings, scan: Scan) -> list[str]:
+    table = extremes_table(findings, scan)
+    return [
+        f"{reference_note(scan)}\n{plain(table.caption)}",
+        _grid(table.columns),
+        "\n".join(map(plain, conclusions(findings, scan, RANGES_ON_SCREEN))),
+    ]
 
 
 def flat_summary(findings: Findings) -> str:

@@ -1,5 +1,6 @@
-"""A HEPData submission: one table of yields and one of limits."""
+"""A HEPData submission: tables of yields, of limits and of a scan."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,10 @@ import yaml
 
 from hepulim._report.tables.catalogue import model_note, nominal_note, two_sided_note
 from hepulim._report.tables.columns import entries, has_uncertain_factors
-from hepulim._results import Band, ChannelResult, Findings
+from hepulim._report.tables.scan_points import method_note
+from hepulim._report.tables.scan_series import all_series
+from hepulim._report.tables.scan_summary import conclusions, extent
+from hepulim._results import Band, ChannelResult, Findings, Scan
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
 from hepulim._text.labels import as_typed, plain
 from hepulim._text.numbers import percent
@@ -27,6 +31,10 @@ def render(findings: Findings) -> dict[str, str]:
         "yields": (as_typed(yields).strip(), _yields(findings)),
         "limits": (limits.strip(), _limits(findings)),
     }
+    if scan := findings.scan:
+        opening = "Upper limits at each point, and those expected without signal."
+        sentences = [opening, extent(scan), *conclusions(findings, scan), method_note(findings)]
+        tables["scan"] = (as_typed(" ".join(sentences)).strip(), _scan(findings, scan))
     submission: list[dict[str, Any]] = [{"comment": as_typed(style.title or "Upper limits")}]
     submission += [
         {
@@ -50,17 +58,27 @@ def _table(labels: Sequence[str], variables: list[dict[str, Any]]) -> dict[str, 
         {"value": label.replace("-", "–") if label[:1] in "0123456789+-." else label}
         for label in map(as_typed, labels)
     ]
+    return _against({"name": "Channel"}, names, variables)
+
+
+def _against(
+    header: dict[str, str], values: list[dict[str, Any]], variables: list[dict[str, Any]]
+) -> dict[str, Any]:
     return {
-        "independent_variables": [{"header": {"name": "Channel"}, "values": names}],
+        "independent_variables": [{"header": header, "values": values}],
         "dependent_variables": [v for v in variables if any(x != _ABSENT for x in v["values"])],
     }
+
+
+def _header(name: str, units: str | None) -> dict[str, str]:
+    return {"name": as_typed(name)} | ({"units": as_typed(units)} if units else {})
 
 
 def _variable(
     name: str, values: list[dict[str, Any]], units: str | None = None, **qualifiers: str
 ) -> dict[str, Any]:
     return {
-        "header": {"name": as_typed(name)} | ({"units": as_typed(units)} if units else {}),
+        "header": _header(name, units),
         "qualifiers": [{"name": key, "value": value} for key, value in qualifiers.items()],
         "values": values,
     }
@@ -156,3 +174,28 @@ def _limits(findings: Findings) -> dict[str, Any]:
                     )
                 )
     return _table(labels, variables)
+
+
+def _scan(findings: Findings, scan: Scan) -> dict[str, Any]:
+    style, variables = findings.presentation, []
+    lead = METHODS[style.output.lead]
+    method = f"{plain(lead.label)} ({lead.description})"
+    rate = style.rate_label, style.rate_unit
+    for series in all_series(findings, scan):
+        name, unit = rate if series.is_rate else ("Signal events", None)
+        channel, level = as_typed(series.label), f"{percent(series.cl)}%"
+        variables += [
+            _variable(name, values, unit, Channel=channel, CL=level, Limit=kind, Method=method)
+            for kind, values in {
+                "Observed": [*map(_value, series.observed)],
+                "Expected": [*map(_band, series.bands)],
+            }.items()
+        ]
+        if series.cl == style.levels[-1]:
+            p_values = [*map(_value, series.p_values)]
+            variables.append(_variable("Local p-value", p_values, Channel=channel))
+    theory = [_value(at.theory) for at in scan.points]
+    variables.append(_variable(style.rate_label, theory, style.rate_unit, Prediction="Theory"))
+    with_unit = re.fullmatch(r"(.+?) \[([^][]+)\]", scan.label)
+    header = _header(with_unit[1], with_unit[2]) if with_unit else _header(scan.label, None)
+    return _against(header, [_value(at.value) for at in scan.points], variables)

@@ -6,6 +6,8 @@ from hepulim._report.latex.floats import latex_table
 from hepulim._report.latex.macros import macros
 from hepulim._report.latex.text import latex
 from hepulim._report.tables.catalogue import all_tables, level
+from hepulim._report.tables.scan_points import scan_tables
+from hepulim._report.tables.scan_summary import conclusions, extent
 from hepulim._results import Findings
 from hepulim._text.labels import literal
 
@@ -35,6 +37,8 @@ _METHOD = (
 
 def render(findings: Findings) -> dict[str, str]:
     tables = {f"{table.name}.tex": NEEDS + latex_table(table) for table in all_tables(findings)}
+    if findings.scan:
+        tables["scan.tex"] = NEEDS + "".join(map(latex_table, scan_tables(findings)))
     return tables | {"macros.tex": macros(findings), "report.tex": _report(findings, list(tables))}
 
 
@@ -47,7 +51,9 @@ def _report(findings: Findings, tables: list[str]) -> str:
         *(findings.combined.cautions if findings.combined else ()),
         *findings.general_warnings,
     ]
+    scan = findings.scan
     remarks = {
+        "Scan": [extent(scan), *conclusions(findings, scan)] if scan else [],
         "Warnings": [
             f"{c.label}: {literal(w.text)}" for c in channels for w in unaccepted(c.cautions)
         ]

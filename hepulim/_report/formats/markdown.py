@@ -5,6 +5,8 @@ import re
 from hepulim._base.cautions import texts, unaccepted
 from hepulim._report.tables.catalogue import all_tables
 from hepulim._report.tables.model import Number, Table
+from hepulim._report.tables.scan_points import scan_tables
+from hepulim._report.tables.scan_summary import conclusions, extent
 from hepulim._results import Findings, all_cautions
 from hepulim._text.labels import Math, literal, pieces
 
@@ -13,7 +15,11 @@ def render(findings: Findings) -> dict[str, str]:
     blocks = [markdown_table(table) for table in all_tables(findings)]
     if warnings := texts(unaccepted(all_cautions(findings))):
         blocks.append("".join(f"- Warning: {_escaped(literal(w))}\n" for w in warnings))
-    return {"limits.md": "\n".join(blocks)}
+    files = {"limits.md": "\n".join(blocks)}
+    if scan := findings.scan:
+        lines = "".join(f"- {_escaped(s)}\n" for s in [extent(scan), *conclusions(findings, scan)])
+        files["scan.md"] = "\n".join([lines, *map(markdown_table, scan_tables(findings))])
+    return files
 
 
 def markdown_table(table: Table) -> str:

@@ -31,10 +31,10 @@ def _efficiency(channel: ChannelResult) -> Cell:
     return Number(*rounding.with_error(found.value, found.error, exponent=-2)) if found else NOTHING
 
 
-def _p_value(channel: ChannelResult) -> Cell:
-    if channel.p_value is None:
+def p_value_cell(p_value: float | None) -> Cell:
+    if p_value is None:
         return NOTHING
-    text = rounding.probability(channel.p_value)
+    text = rounding.probability(p_value)
     return f"${text}$" if "^" in text else Number(text)
 
 
@@ -55,7 +55,7 @@ CHANNEL_COLUMNS: dict[str, tuple[str, Callable[[ChannelResult], Cell]]] = {
         lambda c: Number(*rounding.with_error(c.background, c.background_error)),
     ),
     "efficiency": (r"$\varepsilon$ [%]", _efficiency),
-    "p_value": ("$p$", _p_value),
+    "p_value": ("$p$", lambda c: p_value_cell(c.p_value)),
     "significance": ("$Z$", _significance),
 }
 
@@ -85,9 +85,7 @@ class LimitColumns:
         }
         rates = [limit.rate or median(limit.expected_rate) for limit in limits]
         self.exponent = rounding.common_exponent([rate for rate in rates if rate])
-        power = f"$10^{{{self.exponent}}}$" if self.exponent else ""
-        unit = " ".join(filter(None, [power, self._style.rate_unit]))
-        self.rate_heading = self._style.rate_label + (f" [{unit}]" if unit else "")
+        self.rate_heading = rate_heading(self._style, self.exponent)
 
     def column(self, name: str, limits: Sequence[Limit], group: str = "") -> Column:
         if name in METHODS:
@@ -137,6 +135,12 @@ class LimitColumns:
             upper = rounding.events(interval.upper, self._rounding)
             cells.append(Number(upper, error, lower if method in self._with_lower else None))
         return cells
+
+
+def rate_heading(style: Presentation, exponent: int) -> str:
+    power = f"$10^{{{exponent}}}$" if exponent else ""
+    unit = " ".join(filter(None, [power, style.rate_unit]))
+    return style.rate_label + (f" [{unit}]" if unit else "")
 
 
 def median(band: Band | None) -> float | None:

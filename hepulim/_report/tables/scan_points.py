@@ -1,0 +1,74 @@
+"""A scan's tables, with one row for each point."""
+
+from hepulim._report import rounding
+from hepulim._report.tables.catalogue import (
+    lead_note,
+    level,
+    nominal_note,
+    two_sided_note,
+)
+from hepulim._report.tables.columns import (
+    BAND_HEADINGS,
+    applying,
+    has_uncertain_factors,
+    median,
+    p_value_cell,
+    rate_heading,
+)
+from hepulim._report.tables.model import NOTHING, Cell, Column, Number, Table
+from hepulim._report.tables.scan_series import Series, all_series
+from hepulim._results import Findings, Scan
+
+
+def scan_tables(findings: Findings) -> list[Table]:
+    """One for each confidence level, of the combination or else of each channel."""
+    if not (scan := findings.scan):
+        return []
+    reference = f"{findings.presentation.output.label}:scan"
+    return [
+        _table(findings, scan, series, reference + f":{number}" * (number > 1))
+        for number, series in enumerate(all_series(findings, scan), 1)
+    ]
+
+
+def method_note(findings: Findings) -> str:
+    lead = [findings.presentation.output.lead]
+    nominal = nominal_note(lead) * has_uncertain_factors(findings)
+    return " ".join(filter(None, [lead_note(findings), two_sided_note(lead), nominal]))
+
+
+def _table(findings: Findings, scan: Scan, series: Series, reference: str) -> Table:
+    style = findings.presentation
+    typical = filter(None, [*series.observed, *map(median, series.bands)])
+    exponent = rounding.common_exponent([*typical])
+
+    def cell(limit: float | None) -> Cell:
+        if limit is None:
+            return NOTHING
+        if series.is_rate:
+            return Number(rounding.rate(limit, style.output.rounding, exponent))
+        return Number(rounding.events(limit, style.output.rounding))
+
+    columns = [
+        Column(scan.label, _values(scan)),
+        Column("Observed", [*map(cell, series.observed)]),
+        *(
+            Column(heading, [cell(band[i] if band else None) for band in series.bands], "Expected")
+            for i, heading in enumerate(BAND_HEADINGS)
+        ),
+        Column("Local $p$", [*map(p_value_cell, series.p_values)]),
+    ]
+    quantity = rate_heading(style, exponent) if series.is_rate else "the number of signal events"
+    blind = ", with the signal regions blind" * style.blind
+    sentences = [
+        f"{series.label}:" * (len(findings.channels) > 1),
+        f"Upper limits at {level(series.cl)} on {quantity} against {scan.label}{blind}.",
+        "The expected limits are the median and its bands without signal.",
+        method_note(findings),
+    ]
+    return Table("scan", " ".join(filter(None, sentences)), reference, applying(columns))
+
+
+def _values(scan: Scan) -> list[Cell]:
+    texts = [rounding.parameter(at.value) for at in scan.points]
+    return [f"${text}$" if "^" in text else Number(text) for text in texts]
