@@ -6,11 +6,12 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-from support import compile_body, compile_latex, needs_latex
+from support import compile_body, compile_latex, needs_latex, write_tree
 
 import hepulim
 from hepulim._report import rounding
@@ -218,3 +219,29 @@ def test_a_label_stays_text():
     result.write("out")
     assert f"Scan of {AWKWARD}:" in str(result)
     assert "<b>" not in result._repr_html_() + Path("out/scan.md").read_text()
+
+
+def real_scan(**keys):
+    """Its sidebands are off-centre at every point."""
+    files = write_tree("t.root", {"x": np.linspace(0, 10, 60, endpoint=False)})
+    axis = {"variable": "x", "signal": ["m - 0.5", "m + 0.5"], "sidebands": [[7, 10]]}
+    scan = {"parameter": "m", "values": [2, 3, 4]}
+    config = {"data": {"files": files}, "regions": [axis], "factors": {"n": 1}}
+    return hepulim.run(config | {"parameters": {"m": 3}, "scan": scan} | keys)
+
+
+def test_a_combination_shows_lambda_where_the_leading_method_has_none():
+    channels = {"a": {"cut": "Entry$ % 2 == 0"}, "b": {"cut": "Entry$ % 2 == 1"}}
+    output = {"lead": "lambda0", "formats": ["markdown", "hepdata"]}
+    result = real_scan(channels=channels, combine=True, output=output)
+    result.write("out")
+    table = Path("out/scan.md").read_text(encoding="utf-8")
+    assert f"| 3 | {result.combined.limits[0].rate:.3g} |" in table
+    for text in (table, "\n".join(scan_lines(result))):
+        assert "gives no combination" in text
+    assert "as exact" not in table + Path("out/hepdata/scan.yaml").read_text(encoding="utf-8")
+
+
+def test_the_report_gives_a_recurring_warning_once():
+    real_scan(output={"formats": "latex"}).write("out")
+    assert Path("out/report.tex").read_text().count("off-centre") == 1

@@ -8,8 +8,7 @@ import yaml
 
 from hepulim._report.tables.catalogue import model_note, nominal_note, two_sided_note
 from hepulim._report.tables.columns import entries, has_uncertain_factors
-from hepulim._report.tables.scan_points import method_note
-from hepulim._report.tables.scan_series import all_series
+from hepulim._report.tables.scan_series import all_series, leading_method
 from hepulim._report.tables.scan_summary import conclusions, extent
 from hepulim._results import Band, ChannelResult, Findings, Scan
 from hepulim._stats.methods import DEFAULT_METHODS, METHODS
@@ -33,7 +32,7 @@ def render(findings: Findings) -> dict[str, str]:
     }
     if scan := findings.scan:
         opening = "Upper limits at each point, and those expected without signal."
-        sentences = [opening, extent(scan), *conclusions(findings, scan), method_note(findings)]
+        sentences = [opening, extent(scan), *conclusions(findings, scan)]
         tables["scan"] = (as_typed(" ".join(sentences)).strip(), _scan(findings, scan))
     submission: list[dict[str, Any]] = [{"comment": as_typed(style.title or "Upper limits")}]
     submission += [
@@ -178,7 +177,7 @@ def _limits(findings: Findings) -> dict[str, Any]:
 
 def _scan(findings: Findings, scan: Scan) -> dict[str, Any]:
     style, variables = findings.presentation, []
-    lead = METHODS[style.output.lead]
+    lead = METHODS[leading_method(findings)]
     method = f"{plain(lead.label)} ({lead.description})"
     rate = style.rate_label, style.rate_unit
     for series in all_series(findings, scan):

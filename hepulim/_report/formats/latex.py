@@ -46,16 +46,17 @@ def _report(findings: Findings, tables: list[str]) -> str:
     """Free of cross-references, so that one pass of pdflatex is enough."""
     title = latex(findings.presentation.title or "Upper limits")
     lines = [rf"\begin{{center}}\Large {title}\end{{center}}", rf"\noindent {_METHOD}"]
-    channels = findings.channels.values()
-    general = [
-        *(findings.combined.cautions if findings.combined else ()),
-        *findings.general_warnings,
-    ]
-    scan = findings.scan
+    channels, scan = findings.channels.values(), findings.scan
+    warned = scan.warned if scan else frozenset()  # among the general ones, for all points
+    joint = findings.combined.cautions if findings.combined else ()
+    general = [*(w for w in joint if (None, w.kind) not in warned), *findings.general_warnings]
     remarks = {
         "Scan": [extent(scan), *conclusions(findings, scan)] if scan else [],
         "Warnings": [
-            f"{c.label}: {literal(w.text)}" for c in channels for w in unaccepted(c.cautions)
+            f"{c.label}: {literal(w.text)}"
+            for c in channels
+            for w in unaccepted(c.cautions)
+            if (c.name, w.kind) not in warned
         ]
         + [literal(w.text) for w in unaccepted(general)],
         "Cross-check with pyhf": [

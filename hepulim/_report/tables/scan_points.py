@@ -1,22 +1,16 @@
 """A scan's tables, with one row for each point."""
 
 from hepulim._report import rounding
-from hepulim._report.tables.catalogue import (
-    lead_note,
-    level,
-    nominal_note,
-    two_sided_note,
-)
+from hepulim._report.tables.catalogue import level
 from hepulim._report.tables.columns import (
     BAND_HEADINGS,
     applying,
-    has_uncertain_factors,
     median,
     p_value_cell,
     rate_heading,
 )
 from hepulim._report.tables.model import NOTHING, Cell, Column, Number, Table
-from hepulim._report.tables.scan_series import Series, all_series
+from hepulim._report.tables.scan_series import Series, all_series, method_note
 from hepulim._results import Findings, Scan
 
 
@@ -29,12 +23,6 @@ def scan_tables(findings: Findings) -> list[Table]:
         _table(findings, scan, series, reference + f":{number}" * (number > 1))
         for number, series in enumerate(all_series(findings, scan), 1)
     ]
-
-
-def method_note(findings: Findings) -> str:
-    lead = [findings.presentation.output.lead]
-    nominal = nominal_note(lead) * has_uncertain_factors(findings)
-    return " ".join(filter(None, [lead_note(findings), two_sided_note(lead), nominal]))
 
 
 def _table(findings: Findings, scan: Scan, series: Series, reference: str) -> Table:

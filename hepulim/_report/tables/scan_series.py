@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hepulim._report.tables.columns import observed_and_band
+from hepulim._report.tables.catalogue import lead_note, nominal_note, two_sided_note
+from hepulim._report.tables.columns import has_uncertain_factors, observed_and_band
 from hepulim._results import Band, Findings, Scan
+from hepulim._stats.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,22 @@ class Series:
     p_values: Sequence[float | None]
 
 
+def leading_method(findings: Findings) -> str:
+    """Most methods give no combination. λ then stands in, as it does for the excluded ranges."""
+    lead = findings.presentation.output.lead
+    return "lambda" if findings.combined and lead not in findings.combined.limits[0].rates else lead
+
+
+def method_note(findings: Findings) -> str:
+    method, lead = leading_method(findings), findings.presentation.output.lead
+    if method != lead:
+        return rf"{METHODS[lead].label} gives no combination, so the scan shows $\lambda$."
+    nominal = nominal_note([lead]) * has_uncertain_factors(findings)
+    return " ".join(filter(None, [lead_note(findings), two_sided_note([lead]), nominal]))
+
+
 def all_series(findings: Findings, scan: Scan) -> list[Series]:
-    style, found = findings.presentation, []
+    method, found = leading_method(findings), []
     for name in [None] if findings.combined else [*findings.channels]:
         if name is None:
             label, is_rate = "Combined", True
@@ -32,8 +48,8 @@ def all_series(findings: Findings, scan: Scan) -> list[Series]:
             label, is_rate = findings.channels[name].label, bool(findings.channels[name].factors)
             limits = [at.channels[name].limits for at in scan.points]
             p_values = [at.channels[name].p_value for at in scan.points]
-        for index, cl in enumerate(style.levels):
-            pairs = (observed_and_band(own[index], is_rate, style.output.lead) for own in limits)
+        for index, cl in enumerate(findings.presentation.levels):
+            pairs = (observed_and_band(own[index], is_rate, method) for own in limits)
             observed, bands = zip(*pairs, strict=True)
             found.append(Series(name, label, cl, is_rate, observed, bands, p_values))
     return found

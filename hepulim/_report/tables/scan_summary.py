@@ -6,7 +6,7 @@ from hepulim._report import rounding
 from hepulim._report.tables.catalogue import level
 from hepulim._report.tables.columns import median
 from hepulim._report.tables.model import NOTHING, Column, Table
-from hepulim._report.tables.scan_series import all_series, along, smallest_p_value
+from hepulim._report.tables.scan_series import all_series, along, method_note, smallest_p_value
 from hepulim._results import Exclusion, Findings, Scan
 from hepulim._text.numbers import percent
 
@@ -57,8 +57,8 @@ def extent(scan: Scan) -> str:
 
 
 def conclusions(findings: Findings, scan: Scan, most_ranges: int | None = None) -> list[str]:
-    """Sentences on the p-values and on what is excluded."""
-    sentences = []
+    """Sentences on the method, the p-values and what is excluded."""
+    sentences = [*filter(None, [method_note(findings)])]
     are_several = len(findings.channels) > 1 and not findings.combined
     if smallest := smallest_p_value(findings, scan):
         p_value, value, label = smallest
