@@ -10,7 +10,7 @@ import logging
 import math
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import matplotlib
@@ -26,6 +26,15 @@ from hepulim._text.labels import plain
 
 RED, BLUE, GREY = "#bd1f01", "#3f90da", "#555555"
 MARKERS = "osD^vPX"
+LINES = (
+    (BLUE, "--"),
+    (RED, ":"),
+    ("#832db6", "-."),
+    ("#e76300", (0, (6, 1.5))),
+    (GREY, (0, (1, 3))),
+    (BLUE, (0, (3, 1, 1, 1, 1, 1))),
+)
+"""Colour and style of the curves beside a solid black one."""
 EXPECTED_BANDS = ((2, "#ffdf7f", "Expected ±2σ"), (1, "#4daf4a", "Expected ±1σ"))
 """σ, colour and label, widest first. The field's yellow and green differ in lightness too."""
 COLUMN_INCHES = 3.4
@@ -107,6 +116,14 @@ def name_axes(axes: Axes, x: str, y: str, title: str = "", width: float = FRAME_
     axes.set_xlabel(shown(x, width))
     axes.set_ylabel(shown(y, 0.9 * FRAME_POINTS))
     axes.set_title(shown(title, width))
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """The rows at y = 0, 1, 2 and on, from the top down."""
+    axes.set_yticks(range(len(names)), names, fontsize=SMALL)
+    axes.yaxis.minorticks_off()
+    axes.tick_params(axis="y", left=False, right=False)
+    axes.set_ylim(len(names) - 0.4, -0.6)
 
 
 def finish(figure: Figure) -> Figure:

@@ -6,9 +6,11 @@ A kind of figure is a module here with a `draw`, and a line in one of the two ta
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from hepulim._report.figures.series import LimitSeries, limit_series, local_p_values
 from hepulim._report.names import slugs
 from hepulim._report.tables.catalogue import level
 from hepulim._results import ChannelResult, Findings
+from hepulim._stats.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -17,13 +19,44 @@ class Entry:
     """The module that draws it."""
     name: str
     caption: str
-    subject: Findings | ChannelResult
+    subject: Findings | ChannelResult | LimitSeries
     """What its `draw` takes."""
 
 
 def _summary(findings: Findings) -> str:
     first = level(findings.presentation.levels[0])
     return f"Upper limits at {first}, with the bands expected without signal."
+
+
+def _scan_p_value(findings: Findings) -> str | None:
+    if not (findings.scan and local_p_values(findings)):
+        return None
+    return (
+        f"The local $p$-value against {findings.scan.label}. The global $p$-value, which allows "
+        "for the search at all points, is at most the bound."
+    )
+
+
+def _scan(series: LimitSeries) -> str:
+    style = series.style
+    limits = f"Upper limits ({METHODS[style.output.lead].label}) at {level(style.levels[0])}"
+    bands = ", with the bands expected without signal" if any(series.bands) else ""
+    caption = f"{limits} against {series.parameter_label}{bands}."
+    if series.excluded and (series.excluded.observed or series.excluded.expected):
+        caption += " The strip marks where the limit lies below the theory."
+    return caption
+
+
+def _scans(findings: Findings) -> list[Entry]:
+    """One for the combination or the only channel, and else one for each channel."""
+    found, stems = limit_series(findings), slugs(findings)
+    return [
+        Entry("scan", "scan", _scan(each), each)
+        if name is None or len(found) == 1
+        else Entry("scan", f"scan_limits_{stems[name]}", f"{each.title}: {_scan(each)}", each)
+        for name, each in found.items()
+        if not each.is_empty
+    ]
 
 
 def _distribution(channel: ChannelResult) -> str | None:
@@ -47,7 +80,10 @@ def _curve(channel: ChannelResult) -> str | None:
 
 
 # Each kind with its caption, which is None where there is no such figure.
-OF_THE_RUN: dict[str, Callable[[Findings], str | None]] = {"summary": _summary}
+OF_THE_RUN: dict[str, Callable[[Findings], str | None]] = {
+    "scan_p_value": _scan_p_value,
+    "summary": _summary,
+}
 OF_EACH_CHANNEL: dict[str, Callable[[ChannelResult], str | None]] = {
     "distribution": _distribution,
     "curve": _curve,
@@ -55,7 +91,7 @@ OF_EACH_CHANNEL: dict[str, Callable[[ChannelResult], str | None]] = {
 
 
 def catalogue(findings: Findings) -> list[Entry]:
-    entries = [
+    entries = _scans(findings) + [
         Entry(kind, kind, caption, findings)
         for kind, describe in OF_THE_RUN.items()
         if (caption := describe(findings))

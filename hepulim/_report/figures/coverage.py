@@ -5,26 +5,10 @@ import itertools
 from matplotlib.figure import Figure
 
 from hepulim._report.display.coverage import Coverage
-from hepulim._report.figures.canvas import (
-    BLUE,
-    GREY,
-    MARKERS,
-    RED,
-    canvas,
-    finish,
-    name_axes,
-)
+from hepulim._report.figures.canvas import GREY, LINES, MARKERS, canvas, finish, name_axes
 from hepulim._report.figures.lettering import shown
 from hepulim._stats.methods import METHODS
 
-_LINES = (
-    (BLUE, "--"),
-    (RED, ":"),
-    ("#832db6", "-."),
-    ("#e76300", (0, (6, 1.5))),
-    (GREY, (0, (1, 3))),
-    (BLUE, (0, (3, 1, 1, 1, 1, 1))),
-)
 _FEW_POINTS = 30
 
 
@@ -33,7 +17,7 @@ def draw(scan: Coverage) -> Figure:
     is_sparse = len(scan.signal) < _FEW_POINTS
     figure, (axes,) = canvas(2.0)
     axes.axhline(100 * scan.cl, color=GREY, linewidth=0.5)
-    others = itertools.cycle(_LINES)
+    others = itertools.cycle(LINES)
     for (name, values), marker in zip(scan.coverage.items(), itertools.cycle(MARKERS)):
         colour, line = ("black", "-") if name == "lambda" else next(others)
         axes.plot(
