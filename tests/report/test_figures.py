@@ -1,22 +1,20 @@
 """What the figures show, and that it can be read."""
 
-import itertools
 import re
 
 import matplotlib as mpl
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.text import Text
+from legibility import LONG, assert_legible, overlaps, printed
 from support import AXIS, COUNTS, contents, write_tree
 
 import hepulim
-from hepulim._report.figures import curve, distribution, summary
+from hepulim._report.figures import curve, distribution, sources, summary
 from hepulim._report.figures.canvas import as_bytes, own_style
+from hepulim._report.figures.catalogue import catalogue
 from hepulim._report.figures.lettering import shown
 
 Y = AXIS | {"variable": "y"}
-LONG = r"A search for $\tau \to \mu\gamma$ with a label as long as people do write them, and longer"
 NARROW = {"variable": "x", "signal": [4.95, 5.05], "sidebands": [[4.7, 4.9], [5.1, 9.125]]}
 
 
@@ -112,21 +110,6 @@ def test_each_of_two_axes_gets_a_panel_without_the_blind_count(shape):
     assert [each.expected[0] for each in found.events.projections] == [found.background] * 2
 
 
-def printed(figure):
-    """Each text that is drawn, with its box."""
-    texts, renderer = [], FigureCanvasAgg(figure).get_renderer()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Text, "draw", lambda text, _: texts.append(text))
-        figure.draw(renderer)
-    visible = (text for text in texts if text.get_visible() and text.get_text())
-    return [(text, Text.get_window_extent(text, renderer)) for text in visible]
-
-
-def overlaps(texts):
-    pairs = itertools.combinations(texts, 2)
-    return [(a, b) for (a, one), (b, other) in pairs if one.padded(-3).overlaps(other)]
-
-
 @pytest.mark.parametrize(
     ("events", "regions", "blind"),
     [
@@ -142,13 +125,7 @@ def test_at_one_columns_width_all_text_is_large_whole_and_apart(events, regions,
     found = result.channels["config"]
     figures = [distribution.draw(found), summary.draw(result)]
     for figure in figures if blind else [*figures, curve.draw(found)]:
-        assert figure.get_figwidth() == 3.4
-        texts = printed(figure)
-        assert min(text.get_fontsize() for text, _ in texts) >= 7
-        assert not [
-            t for t, box in texts if figure.bbox.padded(1).count_contains(box.corners()) < 4
-        ]
-        assert not overlaps(texts)
+        assert_legible(figure)
 
 
 def test_a_power_of_ten_is_clear_of_the_labels():
@@ -183,3 +160,41 @@ def test_a_wrapped_label_keeps_its_mathematics():
     lines = shown(LONG, 150).splitlines()
     assert len(lines) > 1
     assert re.fullmatch(r"A search for \$\\tau.*\\gamma ?\$ with .* longer", " ".join(lines))
+
+
+def test_a_word_too_long_for_its_one_line_keeps_its_start():
+    assert re.fullmatch("signal_region_.*…", shown("signal_region_with_two_forward_jets", 85, 1))
+
+
+def test_the_summary_shows_the_leading_method():
+    result = hepulim.run(COUNTS | {"output": {"lead": "cls"}})
+    (point,) = summary.draw(result).axes[0].lines
+    assert point.get_xdata().tolist() == [result.channels["config"].limits[0]["cls"]]
+
+
+def with_sources(sizes, **keys):
+    factors = {"efficiency": {"value": 0.5, "uncertainty": sizes}}
+    return hepulim.run(COUNTS | {"factors": factors, "title": LONG} | keys)
+
+
+def test_the_sources_are_drawn_in_the_order_of_their_gains():
+    result = with_sources({"weak_one": "5%", "strong": "30%"})
+    ranking = result.channels["config"].ranking
+    (axes,) = sources.draw(result).axes
+    names = [text.get_text() for text in axes.get_yticklabels()]
+    assert names.index("strong") < names.index("weak_one")
+    assert [bar.get_width() for bar in axes.patches] == pytest.approx(
+        [100 - 100 * ranking.without[name] / ranking.limit for name in names]
+    )
+    assert "sources" not in [each.name for each in catalogue(hepulim.run(COUNTS))]
+
+
+def test_long_rankings_of_several_channels_are_cut_and_the_caption_says_so():
+    sizes = {f"jet_energy_scale_in_the_forward_region_{i}": f"{i}%" for i in range(1, 10)}
+    result = with_sources(sizes, channels={"a": {"label": LONG}, "b": {}})
+    figure = sources.draw(result)
+    assert len(figure.axes[0].patches) == 16
+    assert figure.axes[0].get_yticklabels()[-1].get_text()[-1].isdigit()
+    assert_legible(figure)
+    (caption,) = [each.caption for each in catalogue(result) if each.name == "sources"]
+    assert caption.startswith("The 8 strongest")

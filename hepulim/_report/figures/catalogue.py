@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from hepulim._report.figures.series import LimitSeries, limit_series, local_p_values
 from hepulim._report.names import slugs
 from hepulim._report.tables.catalogue import level
+from hepulim._report.tables.columns import rankings
 from hepulim._results import ChannelResult, Findings
 from hepulim._stats.methods import METHODS
 
@@ -26,6 +27,21 @@ class Entry:
 def _summary(findings: Findings) -> str:
     first = level(findings.presentation.levels[0])
     return f"Upper limits at {first}, with the bands expected without signal."
+
+
+def sources_shown(findings: Findings) -> int:
+    """The most rows that the figure gives one ranking."""
+    return 20 if len(rankings(findings)) == 1 else 8
+
+
+def _sources(findings: Findings) -> str | None:
+    longest = max((len(ranking.without) for _, ranking in rankings(findings)), default=0)
+    if not longest:
+        return None
+    most = sources_shown(findings)
+    which = f"The {most} strongest uncertainties" if longest > most else "The uncertainties"
+    first = level(findings.presentation.levels[0])
+    return f"{which}, by how much the expected limit at {first} improves without each."
 
 
 def _scan_p_value(findings: Findings) -> str | None:
@@ -83,6 +99,7 @@ def _curve(channel: ChannelResult) -> str | None:
 OF_THE_RUN: dict[str, Callable[[Findings], str | None]] = {
     "scan_p_value": _scan_p_value,
     "summary": _summary,
+    "sources": _sources,
 }
 OF_EACH_CHANNEL: dict[str, Callable[[ChannelResult], str | None]] = {
     "distribution": _distribution,

@@ -30,7 +30,8 @@ def shown(label: str, width: float = 200.0, lines: int = 3) -> str:
     letters = len(text) if needed <= width else max(int(0.92 * len(text) * width / needed), 4)
 
     def wrapped(words: str) -> str:
-        return textwrap.fill(words, letters, max_lines=lines, placeholder=" …")
+        filled = textwrap.fill(words, letters, max_lines=lines, placeholder=" …")
+        return f"{words[: letters - 1]}…" if filled == "…" else filled  # one long word
 
     # A formula is wrapped as one word of its length.
     formulas = {chr(_STAND_INS + i): p for i, p in enumerate(parts) if isinstance(p, Math)}

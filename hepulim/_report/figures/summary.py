@@ -3,8 +3,15 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from hepulim._report.figures.canvas import EXPECTED_BANDS, FRAME_POINTS, canvas, finish, name_axes
-from hepulim._report.figures.lettering import SMALL, shown
+from hepulim._report.figures.canvas import (
+    EXPECTED_BANDS,
+    FRAME_POINTS,
+    canvas,
+    finish,
+    name_axes,
+    name_rows,
+)
+from hepulim._report.figures.lettering import shown
 from hepulim._report.tables.catalogue import level
 from hepulim._report.tables.columns import LimitColumns, entries, has_rates, observed_and_band
 from hepulim._results import Findings
@@ -22,7 +29,7 @@ def draw(findings: Findings) -> Figure:
     figure, (axes,) = canvas(min(0.25 + 0.15 * lines * len(rows), _TALLEST_INCHES))
     ends = []
     for row, (_, _, (limit, *_)) in enumerate(rows):
-        observed, expected = observed_and_band(limit, as_rates)
+        observed, expected = observed_and_band(limit, as_rates, style.output.lead)
         if band := [x / unit for x in expected or ()]:
             for sigmas, colour, label in EXPECTED_BANDS:
                 start, stop = band[2 - sigmas], band[2 + sigmas]
@@ -40,11 +47,7 @@ def draw(findings: Findings) -> Figure:
     else:
         axes.set_xlim(0, 1.08 * max(ends, default=1))
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    names = [shown(label, _NAME_POINTS, lines) for label, _, _ in rows]
-    axes.set_yticks(range(len(rows)), names, fontsize=SMALL)
-    axes.yaxis.minorticks_off()
-    axes.tick_params(axis="y", left=False, right=False)
-    axes.set_ylim(len(rows) - 0.4, -0.6)
+    name_rows(axes, [shown(label, _NAME_POINTS, lines) for label, _, _ in rows])
     quantity = columns.rate_heading if as_rates else "signal events"
     heading = f"{level(style.levels[0])} upper limit on {quantity}"
     name_axes(axes, "", "", style.title or "", 1.2 * FRAME_POINTS - _NAME_POINTS)
