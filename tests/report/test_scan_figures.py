@@ -74,13 +74,13 @@ def test_the_theory_shares_the_limits_power_of_ten_and_the_first_levels_ranges_a
         Exclusion("config", 0.9, ((10, 10.5), (11.75, 12)), ((10, 11),)),
         Exclusion("config", 0.95, ((10, 10.25),), ()),
     )
-    keys = {"factors": {"taus": 1e7}, "cl": [0.9, 0.95]}
-    runs, findings = scanned([1, 5, 2], [6e-7, 5e-7, None], excluded, **keys)
+    keys = {"factors": {"taus": 2e7}, "cl": [0.9, 0.95]}
+    runs, findings = scanned([1, 5, 2], [4e-7, 3e-7, None], excluded, **keys)
     axes, strip = limits_figure(findings).axes
     assert "10^{-7}" in axes.get_ylabel()
-    assert heights(axes, "Theory") == pytest.approx([6, 5, np.nan], nan_ok=True)
+    assert heights(axes, "Theory") == pytest.approx([4, 3, np.nan], nan_ok=True)
     assert heights(axes, "Observed")[0] == pytest.approx(
-        runs[0].channels["config"].limits[0]["lambda"]
+        runs[0].channels["config"].limits[0]["lambda"] / 2
     )
     assert {
         label: [tuple(path.get_extents().intervalx) for path in bars.get_paths()]

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hepulim._report import rounding
 from hepulim._report.figures import along
 from hepulim._report.figures.canvas import EXPECTED_BANDS, GREY, RED, canvas, finish, name_axes
 from hepulim._report.figures.series import LimitSeries
@@ -14,7 +15,7 @@ from hepulim._report.tables.catalogue import level
 from hepulim._results import Exclusion
 from hepulim._stats.numerics.series import Floats
 
-_WIDEST_LINEAR = 25.0
+_WIDEST_LINEAR = 15.0
 """The ratio of the frame's highest to its lowest value."""
 _THEORY_REACH = 3.0
 """The factor by which the frame follows the theory beyond the limits."""
@@ -28,7 +29,9 @@ def draw(series: LimitSeries) -> Figure:
     bands = np.array([along.with_gaps(band or [None] * 5) for band in series.bands]).T
     low, high = _extent(np.append(bands, observed), theory)
     is_log = high > _WIDEST_LINEAR * low
-    quantity, unit = _quantity(series, is_log)
+    # A logarithmic axis shows the powers of ten itself.
+    exponent = rounding.common_exponent([high]) if series.as_rate and not is_log else 0
+    unit = 10.0**exponent
 
     excluded = series.excluded
     has_strip = excluded and (excluded.observed or excluded.expected)
@@ -46,7 +49,7 @@ def draw(series: LimitSeries) -> Figure:
         axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     has_margin = any(along.isolated(y)[[0, -1]].any() for y in (observed, bands[2]))
     along.span_parameter(axes, x, has_margin=has_margin)
-    heading = f"{level(series.style.levels[0])} upper limit on {quantity}"
+    heading = f"{level(series.style.levels[0])} upper limit on {_quantity(series, exponent)}"
     name_axes(axes, "" if has_strip else series.parameter_label, heading, series.title)
     if excluded and has_strip:
         frames[1].sharex(axes)
@@ -67,14 +70,12 @@ def _extent(limits: Floats, theory: Floats) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _quantity(series: LimitSeries, is_log: bool) -> tuple[str, float]:
-    """Its name and its unit. A logarithmic axis shows the powers of ten itself."""
+def _quantity(series: LimitSeries, exponent: int) -> str:
     style = series.style
-    if not series.rates:
-        return "signal events", 1.0
-    if is_log:
-        return style.rate_label + (f" [{style.rate_unit}]" if style.rate_unit else ""), 1.0
-    return series.rates.rate_heading, 10.0**series.rates.exponent
+    if not series.as_rate:
+        return "signal events"
+    unit = " ".join(filter(None, [f"$10^{{{exponent}}}$" if exponent else "", style.rate_unit]))
+    return f"{style.rate_label} [{unit}]" if unit else style.rate_label
 
 
 def _draw_expected(axes: Axes, x: Floats, bands: Floats) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hepulim._report.tables.columns import LimitColumns, observed_and_band
+from hepulim._report.tables.columns import observed_and_band
 from hepulim._results import Band, Exclusion, Findings, Presentation
 
 
@@ -18,8 +18,8 @@ class LimitSeries:
     bands: tuple[Band | None, ...]
     theory: tuple[float | None, ...]
     excluded: Exclusion | None
-    rates: LimitColumns | None
-    """How the tables scale and head the rates; None where the limits are in events."""
+    as_rate: bool
+    """Else in events."""
 
     @property
     def is_empty(self) -> bool:
@@ -31,7 +31,6 @@ def limit_series(findings: Findings) -> dict[str | None, LimitSeries]:
     scan, style = findings.scan, findings.presentation
     if not scan:
         return {}
-    rates = LimitColumns(findings)
     excluded = {each.channel: each for each in scan.excluded if each.cl == style.levels[0]}
 
     def series(name: str | None, title: str, as_rate: bool) -> LimitSeries:
@@ -49,7 +48,7 @@ def limit_series(findings: Findings) -> dict[str | None, LimitSeries]:
             bands=tuple(band for _, band in pairs),
             theory=tuple(point.theory if as_rate else None for point in scan.points),
             excluded=excluded.get(name),
-            rates=rates if as_rate else None,
+            as_rate=as_rate,
         )
 
     if findings.combined:
