@@ -59,6 +59,14 @@ def taus(rng: np.random.Generator, events: int, lepton: int | None = None) -> Br
     }
 
 
+def dielectrons(rng: np.random.Generator, background: int, signal: int) -> Branches:
+    """A falling mass spectrum and a peak at 135, with a score that tells them apart."""
+    mass = np.append(80 + rng.exponential(45, background), rng.normal(135, 1.2, signal))
+    score = np.append(rng.beta(1, 3, background), rng.beta(4, 1, signal))
+    order = rng.permutation(background + signal)
+    return {"m_ee": mass[order].astype(np.float32), "score": score[order].astype(np.float32)}
+
+
 def main(folder: Path) -> None:
     rng = np.random.default_rng(412_475)
     samples = {
@@ -68,6 +76,8 @@ def main(folder: Path) -> None:
         "tau_mu_gamma_mc": taus(rng, 1000, lepton=13),
         "tau_e_gamma_mc": taus(rng, 800, lepton=11),
         "diphoton_data": diphotons(rng, 1500),
+        "dielectron_data": dielectrons(rng, background=6000, signal=14),
+        "dielectron_135_mc": dielectrons(rng, background=0, signal=2000),
     }
     for name, branches in samples.items():
         with uproot.recreate(folder / f"{name}.root") as file:
