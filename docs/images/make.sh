@@ -18,4 +18,7 @@ TEX
 pdflatex -interaction=batchmode page.tex
 pdftoppm -r 200 -png -singlefile page.pdf "$images/limits"
 
+hepulim run "$images/../../configs/scan.yaml" --quiet -o scan
+cp scan/scan.png "$images/scan.png"
+
 hepulim coverage --alpha 1/2 --background 0 --plot "$images/coverage.png" >/dev/null
