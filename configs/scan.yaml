@@ -8,7 +8,8 @@ scan:
   parameter: mass
   values: {from: 100, to: 180, step: 1}
   label: $m_X$ [GeV]
-  theory: {100: 1.2, 120: 0.52, 140: 0.24, 160: 0.115, 180: 0.06}   # invented, in fb
+  theory:                           # invented, in fb
+    {100: 1.2, 110: 0.78, 120: 0.52, 130: 0.35, 140: 0.24, 150: 0.165, 160: 0.115, 170: 0.082, 180: 0.06}
 
 data: {files: ../examples/ntuples/dielectron_data.root}
 cut: score > 0.6

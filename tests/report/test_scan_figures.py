@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from legibility import LONG, assert_legible
+from support import PROJECT
 
 import hepulim
 from hepulim._report.figures import scan, scan_p_value
@@ -156,3 +157,13 @@ def test_all_text_is_legible(counts, theory, keys):
     _, findings = scanned(counts, theory, excluded, title=LONG, **FACTORS, **keys)
     assert_legible(limits_figure(findings, next(iter(entries(findings)))))
     assert_legible(scan_p_value.draw(findings))
+
+
+def test_the_example_shows_its_injected_peak():
+    result = hepulim.run(PROJECT / "configs/scan.yaml")
+    masses, p_values = drawn(scan_p_value.draw(result).axes[0])["Observed"].get_data()
+    assert masses[np.argmin(p_values)] == 135  # examples/simulate.py
+    _, strip = limits_figure(result).axes
+    ranges = [path.get_extents() for path in drawn(strip)["Excluded"].get_paths()]
+    assert [any(each.containsx(mass) for each in ranges) for mass in (120, 135)] == [True, False]
+    assert result.warnings == []
