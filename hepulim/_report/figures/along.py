@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 
-from hepulim._stats.numerics.series import Floats
+Floats = NDArray[np.float64]
 
 _FEW_POINTS = 30
 

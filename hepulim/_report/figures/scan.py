@@ -9,11 +9,11 @@ from matplotlib.ticker import MaxNLocator
 
 from hepulim._report import rounding
 from hepulim._report.figures import along
+from hepulim._report.figures.along import Floats
 from hepulim._report.figures.canvas import EXPECTED_BANDS, GREY, RED, canvas, finish, name_axes
 from hepulim._report.figures.series import LimitSeries
 from hepulim._report.tables.catalogue import level
 from hepulim._results import Exclusion
-from hepulim._stats.numerics.series import Floats
 
 _WIDEST_LINEAR = 15.0
 """The ratio of the frame's highest to its lowest value."""
