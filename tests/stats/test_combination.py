@@ -116,6 +116,18 @@ def test_fifty_channels_against_the_direct_product():
     assert limit.expected_rate == pytest.approx(gaussian, rel=0.02)
 
 
+def test_grouping_the_counts_does_not_move_the_band():
+    # Half an event lost in each channel would lower it by 3%.
+    channels = {f"c{i}": {} for i in range(50)}
+    config = {"counts": {"observed": 1000, "sideband": 2000}, "alpha": 0.5, "combine": True}
+    config |= {"channels": channels, "factors": {"e": {"value": 1}}, "output": {"formats": []}}
+    (limit,) = hepulim.run(config).combined.limits
+    # Gaussian counts, as above.
+    z = np.arange(-2, 3)
+    gaussian = np.sqrt(1500 / 50) * (z + stats.norm.isf(0.1 * stats.norm.cdf(z)))
+    assert limit.expected_rate == pytest.approx(gaussian, rel=0.015)
+
+
 def test_the_band_reports_its_progress():
     calls = []
     combination = ExactCombination([sideband_mode(n) for n in (2, 3, 4)], [0.9, 0.95])

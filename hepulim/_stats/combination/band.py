@@ -93,7 +93,7 @@ def _likely_counts(mode: Mode, weights: Floats) -> tuple[Ints, Floats, bool]:
         counts, repeats = np.unique(weights.cumsum().searchsorted(middles), return_counts=True)
         return counts, repeats / _MOST_COUNTS, True
     first, last = (int(i) for i in np.searchsorted(weights.cumsum(), [1e-6, 1 - 2e-6]))
-    group = (last - first) // _MOST_COUNTS + 1
+    group = ((last - first) // _MOST_COUNTS + 1) | 1  # odd, so that it has a middle count
     starts = np.arange(first, last + 1, group)
     shares = np.add.reduceat(weights, starts)
     return starts + (group - 1) // 2, shares / shares.sum(), group > 1
