@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from hepulim._base.addresses import censored
+
 _MOST_PROBLEMS_SHOWN = 30
 _MOST_NAMES_SHOWN = 12
 
@@ -14,6 +16,10 @@ class HepulimError(ValueError):
     """Bad input. The message gives the cause, the place and the remedy."""
 
     __module__ = "hepulim"
+
+    def __init__(self, *args: object) -> None:
+        # Messages repeat the user's input, and end up in logs and bug reports.
+        super().__init__(*(censored(each) if isinstance(each, str) else each for each in args))
 
 
 class MethodFailure(HepulimError):
@@ -99,5 +105,5 @@ def _folded(name: str) -> str:
 
 def quoted(value: object) -> str:
     """A user's value, short enough for a message."""
-    text = str(value)
+    text = censored(str(value))
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"

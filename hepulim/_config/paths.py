@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
+from hepulim._base.addresses import without_user_or_query
 from hepulim._base.errors import HepulimError
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
-# What stands before an @. Where a colon leads to no port, a password may even hold / and ?.
-_USER = re.compile(r"(:/+)(?:[^/?]*@|[^/?:\[]*:(?!\d*(?:[/?]|$)).*?@)")
 _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 
 
@@ -41,7 +40,7 @@ def without_secrets(location: str) -> str:
     """A location that is safe to print and store: a URL loses its password and its query."""
     if location.startswith("/") or ":/" not in location:  # a mistyped URL has secrets too
         return location
-    return _USER.sub(r"\1", location).partition("?")[0]
+    return without_user_or_query(location)
 
 
 def expand_variables(text: str, escape: Callable[[str], str] = str) -> str:

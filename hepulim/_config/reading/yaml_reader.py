@@ -12,6 +12,7 @@ from typing import Any
 
 import yaml
 
+from hepulim._base.addresses import censored
 from hepulim._base.errors import HepulimError, Place, quoted
 from hepulim._config.reading.document import MAX_DEPTH, MAX_VALUES, TOO_LARGE, Document, Key
 from hepulim._config.reading.text_files import read_text
@@ -184,7 +185,7 @@ class _Reader:
             f"not valid YAML: {error.problem}{context}. Check the indentation and the brackets, "
             'and put a value in single quotes if it starts with one of ! * & ` " { [ or holds '
             f"': ', or if it holds commas or brackets and itself stands inside [] or {{}}."
-            f"\n    {source.strip()[:100]}",
+            f"\n    {censored(source).strip()[:100]}",
         )
 
     def _note(self, line: int, message: str) -> None:
