@@ -54,6 +54,19 @@ def test_threads_give_what_one_core_gives(tmp_path, many_tasks):
     assert hepulim.run(config, jobs=4).to_dict() == hepulim.run(config, jobs=1).to_dict()
 
 
+def test_progress_does_not_tell_the_entries(many_tasks):
+    """In a skimmed file, they are the sidebands' count plus the hidden one."""
+
+    def reported(hidden):
+        x = np.array([3.0] * 1001 + [5.0] * hidden)
+        config = {"data": {"files": write_tree("t.root", {"x": x}, basket=250)}, "regions": [AXIS]}
+        calls = []
+        find(load(config | {"blind": True}), progress=lambda *call: calls.append(call))
+        return [call for call in calls if call[0] == "Counting"]
+
+    assert reported(2) == reported(3) != []
+
+
 def test_processes_give_what_one_core_gives(tmp_path):
     config = save_config(analysis(tmp_path, files=20, entries=100))
     subprocess.run(

@@ -51,12 +51,11 @@ def _read(plan: Plan, pool: Workers, progress: Progress) -> list[Summary]:
     """One summary per tree, added up in a fixed order, so that sums of weights are repeatable."""
     summaries = [tree.summary or Summary() for tree in plan.trees]
     work = [(index, task) for index, tree in enumerate(plan.trees) for task in tasks_of(tree)]
-    done, total = 0, sum(tree.entries for tree in plan.trees if tree.chunks)
     results = pool.map(tasks.count, [(task,) for _, task in work])
-    for (index, task), summary in zip(work, results, strict=True):
+    for done, ((index, _), summary) in enumerate(zip(work, results, strict=True), 1):
         summaries[index].absorb(summary)
-        done += task.chunks[-1][1] - task.chunks[0][0]
-        progress("Counting", done, total)
+        # In tasks, as the entries of a skimmed file would give a blind count away.
+        progress("Counting", done, len(work))
     return summaries
 
 
