@@ -32,19 +32,11 @@ def codes(result):
     return [caution.code for caution in result.cautions]
 
 
-# Without those that turn on the language of cuts.
-CASES = [
-    case
-    for case in reference("ntuples.jsonl")
-    if case["case"] not in ("dataframe_cuts", "four_vectors") and "[]" not in str(case["config"])
-]
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["case"])
+@pytest.mark.parametrize("case", reference("ntuples.jsonl"), ids=lambda case: case["case"])
 def test_the_reference_cases(case, data, monkeypatch):
     if case["case"] == "parquet":
         pytest.importorskip("pyarrow")
-    monkeypatch.chdir(data / "cases" / case["case"])
+    monkeypatch.chdir(data if case["case"] == "dataframe_cuts" else data / "cases" / case["case"])
     if "refused" in case:
         with pytest.raises(HepulimError, match=case["refused"]):
             channel(case["config"])
