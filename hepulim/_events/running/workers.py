@@ -2,15 +2,12 @@
 
 import contextlib
 import multiprocessing
-import os
-import signal
-import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from typing import Any, Protocol, TypeVar
 
 from hepulim._base.errors import HepulimError
+from hepulim._base.forking import DIED, can_fork, follow_parent
 from hepulim._events.running.cores import available_cores
 from hepulim._events.running.threads import DaemonThreads
 
@@ -56,36 +53,16 @@ class _Pool:
         try:
             yield from self._executor.map(task, *zip(*calls, strict=True), chunksize=batch)
         except futures.BrokenExecutor:
-            raise HepulimError("a worker died, perhaps for lack of memory. Lower -j.") from None
+            raise HepulimError(DIED) from None
 
     def _start(self) -> futures.Executor:
         if not self._local_files:
             return DaemonThreads(self._size)
-        if self._local_files < _MANY_FILES or not _can_fork():
+        if self._local_files < _MANY_FILES or not can_fork():
             return futures.ThreadPoolExecutor(self._size)
         context = multiprocessing.get_context("fork")
-        return futures.ProcessPoolExecutor(self._size, context, _follow_parent)
+        return futures.ProcessPoolExecutor(self._size, context, follow_parent)
 
     def close(self) -> None:
         if self._executor:
             self._executor.shutdown(cancel_futures=True)
-
-
-def _can_fork() -> bool:
-    """Other ways to start a process would import the user's script again."""
-    is_alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
-    return sys.platform == "linux" and is_alone
-
-
-def _follow_parent() -> None:
-    """In a worker process."""
-    # Ctrl-C reaches every process of the group, and only the parent should act on it.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-    def end_with_it() -> None:  # a parent that is killed cannot tell its workers to stop
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=end_with_it, daemon=True).start()
