@@ -10,6 +10,7 @@ from hepulim._base.cautions import texts, unaccepted
 from hepulim._base.errors import HepulimError
 from hepulim._base.settings import own_settings
 from hepulim._config.loading import ConfigSource, load
+from hepulim._events.running.cores import available_cores
 from hepulim._pipeline.findings import find
 from hepulim._report.as_json import findings_data
 from hepulim._report.display.html import as_html
@@ -30,13 +31,19 @@ class Result(Findings):
     """
 
     _origin: Origin = field(default=Origin(), repr=False, compare=False)
+    _jobs: int | None = field(default=None, repr=False, compare=False)
 
     def write(self, directory: str | os.PathLike[str] | None = None) -> list[Path]:
         """Write results.json and the config's formats, by default to its output directory."""
         default = self.presentation.output.directory
         folder = default if directory is None else Path(directory).expanduser()
         with own_settings():
-            saved = save(self, folder, self._origin)
+            figures = None
+            if "plots" in self.presentation.output.formats:
+                from hepulim._report.formats import plots  # late, as it imports matplotlib
+
+                figures = plots.render(self, self._jobs or available_cores())
+            saved = save(self, folder, self._origin, figures)
         for warning in texts(unaccepted(saved.warnings)):
             warnings.warn(warning, stacklevel=2)
         return saved.paths
@@ -75,4 +82,5 @@ def run(
     if not isinstance(unblind, bool):  # the string "no" must not open the box
         raise HepulimError(f"unblind is True or False, not {unblind!r}")
     analysis, origin = load(config, unblind=unblind), Origin.of(config)
-    return Result(**vars(find(analysis, jobs=jobs, scheduler=scheduler)), _origin=origin)
+    findings = find(analysis, jobs=jobs, scheduler=scheduler)
+    return Result(**vars(findings), _origin=origin, _jobs=jobs)

@@ -34,6 +34,15 @@ def test_the_bytes_are_the_same_on_one_core_on_three_and_in_a_thread():
     assert files.items() <= contents("1").items()
 
 
+@pytest.mark.parametrize(("jobs", "cores"), [(None, 5), (1, 1), (3, 3)])
+def test_a_result_draws_on_the_cores_of_its_run(jobs, cores, monkeypatch):
+    asked = []
+    monkeypatch.setattr("hepulim._api.available_cores", lambda: 5)
+    monkeypatch.setattr(plots, "render", lambda _, cores: asked.append(cores) or {"a.pdf": b""})
+    assert Path("out/a.pdf") in hepulim.run(COUNTS, jobs=jobs).write("out")
+    assert asked == [cores]
+
+
 @pytest.mark.parametrize("cores", [1, 2])
 def test_each_figure_is_reported(cores):
     news = []
