@@ -27,6 +27,7 @@ class Result(Findings):
         channels: By name. Each has the attributes observed, sideband, corner, alpha, beta,
             background, background_error, p_value, significance, limits and warnings.
         combined: The combination, with limits and warnings; or None.
+        scan: With parameter, points, global_p_value and excluded; or None.
         warnings: All warnings of the run.
     """
 
