@@ -18,6 +18,7 @@ from hepulim._stats.numerics.series import Floats, Ints, log_sums, tabulate
 
 MAX_EVENTS = 3 * 10**7
 """The longest table of weights; it bounds memory."""
+_TABLE_BITS = 19
 
 
 def log_poisson(k: Any, mean: Any) -> Floats:
@@ -26,13 +27,23 @@ def log_poisson(k: Any, mean: Any) -> Floats:
     return logs
 
 
+def _gammaln(x: Any) -> Any:
+    """Looking whole numbers up is many times faster, and gives the same bits."""
+    is_many = isinstance(x, np.ndarray) and x.dtype == np.int64 and x.size > 500
+    if is_many and x.min() >= 0 and (bits := int(x.max()).bit_length()) <= _TABLE_BITS:
+        return _gammaln_table(bits).take(x)
+    return scipy.special.gammaln(x)
+
+
+@functools.cache
+def _gammaln_table(bits: int) -> Floats:
+    table: Floats = scipy.special.gammaln(np.arange(2**bits))
+    return table
+
+
 def log_negative_binomial(k: Any, shape: Any, scale: Any) -> Floats:
     """NB(k; shape, scale): k events from a gamma distributed mean. The scale must exceed 0."""
-    ways = (
-        scipy.special.gammaln(k + shape)
-        - scipy.special.gammaln(shape)
-        - scipy.special.gammaln(k + 1)
-    )
+    ways = _gammaln(k + shape) - _gammaln(shape) - _gammaln(k + 1)
     logs: Floats = ways - k * np.log1p(1 / scale) - shape * np.log1p(scale)
     return logs
 

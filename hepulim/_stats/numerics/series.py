@@ -1,5 +1,6 @@
 """Long sums of positive terms, held as logarithms, at a cost far below their length."""
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -92,7 +93,9 @@ def tabulate(function: Callable[[Ints], Floats], top: int, size: float) -> Float
         return function(np.arange(top + 1))
     tolerance = 1e-10 + 1e-15 * size * np.log(size)
     values = np.empty(top + 1)
-    pending = [(0, top)]
+    # Weights bend ever more sharply towards 0, so no piece that starts there would be accepted.
+    ends = [top >> halvings for halvings in range((top // _SHORT).bit_length() + 1)]
+    pending = [(0, ends[-1]), *((low + 1, high) for high, low in itertools.pairwise(ends))]
     while pending:
         low, high = pending.pop()
         if high - low < _SHORT:
