@@ -38,7 +38,7 @@ def find(
     exposed = exposure_warnings(analysis, counted) if counted else []
     outcomes = outcomes_of(analysis, counted, progress)
     scan, recurring = (
-        scanned(analysis, plan, counted, progress) if (plan := analysis.scan) else (None, [])
+        scanned(analysis, plan, counted, jobs, progress) if (plan := analysis.scan) else (None, [])
     )
     presentation = Presentation(
         analysis.levels,

@@ -1,109 +1,117 @@
 """The points of a scan, solved from counts that are already there, and what they add up to."""
 
-import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from hepulim._base.cautions import Caution
 from hepulim._base.errors import HepulimError
 from hepulim._base.progress import Progress, unwatched
-from hepulim._config.analysis import Analysis, ScanPlan
+from hepulim._config.analysis import Analysis, Channel, ScanPlan
+from hepulim._events.running.workers import Workers, processes
 from hepulim._pipeline.exclusion import exclusions
 from hepulim._pipeline.limits import predicted
-from hepulim._pipeline.measurement import Measurement
-from hepulim._pipeline.outcomes import Outcomes, outcomes_of
+from hepulim._pipeline.measurement import measurement_of
+from hepulim._pipeline.outcomes import outcomes_of
+from hepulim._pipeline.recurring import recurring
 from hepulim._results import Point, Scan
 from hepulim._stats.looking_elsewhere import attainable
-from hepulim._text.numbers import spelt
+from hepulim._stats.numerics.mixtures import MAX_EVENTS
 
 if TYPE_CHECKING:
     from hepulim._events.counting import Counted
 
-_MOST_RANGES = 4
+
+@dataclass(frozen=True)
+class _Look:
+    """One chance of a small p-value."""
+
+    p_value: float | None
+    channel: Channel | None
+    """None for several together, whose p-value is taken as continuous."""
 
 
 def scanned(
-    analysis: Analysis, plan: ScanPlan, counted: "Counted | None", progress: Progress
+    analysis: Analysis,
+    plan: ScanPlan,
+    counted: "Counted | None",
+    jobs: int | None,
+    progress: Progress,
 ) -> tuple[Scan, list[Caution]]:
-    solved, points = list[Outcomes](), list[Point]()
-    for i, each in enumerate(plan.points):
-        try:
-            own = outcomes_of(each, counted, unwatched)
-        except HepulimError as error:
-            raise HepulimError(f"At {each.point}: {error}") from None
-        # Copies leave the tables of weights behind, which would pile up.
-        solved.append(replace(own, measurements=[replace(m) for m in own.measurements]))
-        value, theory = each.parameters[plan.parameter], plan.theory[i] if plan.theory else None
-        p_value = _combined_p_value(own)
-        points.append(Point(value, own.channels, own.combined, theory, p_value))
-        progress("Scanning", i + 1, len(plan.points))
-    bound = None if analysis.blind else min(_global_p_value(analysis, solved, progress), 1.0)
+    theory = plan.theory or [None] * len(plan.points)
+    calls = [
+        (own, own.parameters[plan.parameter], predicted_rate, _share(counted, own.channels))
+        for own, predicted_rate in zip(plan.points, theory, strict=True)
+    ]
+    points, looks = list[Point](), list[_Look]()
+    with processes(jobs, len(calls)) as pool:
+        for own, (point, p_values) in zip(plan.points, pool.map(_solved, calls), strict=True):
+            channels = {channel.name: channel for channel in own.channels}
+            looks += [_Look(p, channels.get(name or "")) for name, p in p_values.items()]
+            points.append(point)
+            progress("Scanning", len(points), len(calls))
+        bound = None if analysis.blind else _bound(looks, analysis.levels, counted, pool, progress)
     excluded = tuple(exclusions(analysis, points)) if plan.theory else ()
-    folded = dict(_folded(analysis, plan, points))
+    folded = dict(recurring(analysis, plan, points))
     scan = Scan(plan.parameter, tuple(points), bound, excluded, plan.label, frozenset(folded))
     return scan, [*folded.values()]
 
 
-def _sensitive(outcomes: Outcomes) -> list[Measurement]:
-    return [each for each in outcomes.measurements if each.experiment.sensitivity]
-
-
-def _combined_p_value(outcomes: Outcomes) -> float | None:
-    if not outcomes.combined:
+def _share(counted: "Counted | None", channels: Sequence[Channel]) -> "Counted | None":
+    """As little as another process needs for these."""
+    if not counted:
         return None
-    first, *others = _sensitive(outcomes)
-    return outcomes.combined.p_value if others else outcomes.channels[first.experiment.name].p_value
+    censuses = {each: counted.censuses[each] for channel in channels for each in channel.samples}
+    return replace(counted, censuses=censuses, shared={}, exposed=(), files=(), files_of={})
 
 
-def _global_p_value(analysis: Analysis, solved: Sequence[Outcomes], progress: Progress) -> float:
-    """A combination's p-value is taken as continuous, so it can attain the smallest itself."""
-    if analysis.combine:
-        local = [_combined_p_value(each) for each in solved]
-        counting = [own[0] for each in solved if len(own := _sensitive(each)) == 1]
-    else:
-        local = [own.p_value for each in solved for own in each.channels.values()]
-        counting = [own for each in solved for own in each.measurements]
-    smallest = min(p for p in local if p is not None)
-    total = smallest * (len(local) - len(counting))
-    for done, each in enumerate(counting, 1):
-        total += _attainable(replace(each), analysis.levels, smallest) if smallest else 0
-        if total >= 1:
-            break
-        progress("Global p-value", done, len(counting))
-    return total
-
-
-def _attainable(measured: Measurement, levels: Sequence[float], smallest: float) -> float:
-    compatibility = predicted(measured, levels).compatibility
-    return attainable(lambda n: compatibility(n).p_value, measured.counts.observed or 0, smallest)
-
-
-def _folded(
-    analysis: Analysis, plan: ScanPlan, points: Sequence[Point]
-) -> Iterator[tuple[object, Caution]]:
-    """Each warning of the points once, in the words of the first, with where it is given."""
-    found: dict[tuple[str | None, object], dict[int, Caution]] = {}
-    for i, (point, own) in enumerate(zip(points, plan.points, strict=True)):
-        general = [each for each in own.warnings if each not in analysis.warnings]
-        general += point.combined.cautions if point.combined else ()
-        named = [(name, each) for name, ours in point.channels.items() for each in ours.cautions]
-        for name, each in (*named, *((None, each) for each in general)):
-            found.setdefault((name, each.kind), {}).setdefault(i, each)
-    for (name, kind), given in found.items():
-        index, first = next(iter(given.items()))
-        where = f"{name}, at" if name and len(analysis.channels) > 1 else "At"
-        where += f" {plan.parameter} = {_ranges(points, [*given])}"
-        if any(each.text != first.text for each in given.values()):
-            where += f" (here {spelt(points[index].value)})"
-        yield (name, kind), first.within(where)
-
-
-def _ranges(points: Sequence[Point], indices: list[int]) -> str:
-    runs = [
-        [spelt(points[index].value) for _, index in run]
-        for _, run in itertools.groupby(enumerate(indices), lambda pair: pair[1] - pair[0])
+def _solved(
+    analysis: Analysis, value: float, theory: float | None, counted: "Counted | None"
+) -> tuple[Point, dict[str | None, float | None]]:
+    """With the p-values that the global one covers, by channel; None is the combination."""
+    try:
+        own = outcomes_of(analysis, counted, unwatched)
+    except HepulimError as error:
+        raise HepulimError(f"At {analysis.point}: {error}") from None
+    names = [
+        m.experiment.name for m in own.measurements if m.experiment.sensitivity or not own.combined
     ]
-    if len(runs) > _MOST_RANGES:
-        return f"{runs[0][0]} to {runs[-1][-1]}, at {len(indices)} of the points"
-    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
+    p_values: dict[str | None, float | None] = {name: own.channels[name].p_value for name in names}
+    if own.combined and len(names) > 1:
+        p_values = {None: own.combined.p_value}
+    combined_p_value = next(iter(p_values.values())) if own.combined else None
+    return Point(value, own.channels, own.combined, theory, combined_p_value), p_values
+
+
+def _bound(
+    looks: Sequence[_Look],
+    levels: Sequence[float],
+    counted: "Counted | None",
+    pool: Workers,
+    progress: Progress,
+) -> float:
+    if not (smallest := min(look.p_value for look in looks if look.p_value is not None)):
+        return 0.0
+    channels = [look.channel for look in looks if look.channel]
+    total = smallest * (len(looks) - len(channels))
+    calls = [(channel, _share(counted, [channel]), levels, smallest) for channel in channels]
+    for done, each in enumerate(pool.map(_attainable, calls), 1):
+        progress("Global p-value", done, len(calls))
+        if (total := total + each) >= 1:
+            break
+    return min(total, 1.0)
+
+
+def _attainable(
+    channel: Channel, counted: "Counted | None", levels: Sequence[float], smallest: float
+) -> float:
+    measured = measurement_of(channel, counted.censuses if counted else {}, is_alone=True)
+    compatibility, observed = (
+        predicted(measured, levels).compatibility,
+        measured.counts.observed or 0,
+    )
+    if not measured.background.has_sources:  # one long table of weights, not many growing ones
+        top = max(measured.background.reach(0.5), observed)
+        measured.prediction.log_weights(min(top + 30 * math.isqrt(top), MAX_EVENTS))
+    return attainable(lambda count: compatibility(count).p_value, observed, smallest)

@@ -1,6 +1,8 @@
 """A scan's points against runs of their own, in whose configs the numbers are written out."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -252,3 +254,14 @@ def scan(**keys):
 def test_refusals(command, keys, message):
     write_data()
     assert message in refusal(command, save_config(config(**keys)))
+
+
+def test_a_cluster_and_several_processes_give_what_one_core_gives():
+    distributed = pytest.importorskip("distributed")
+    write_data(more=[5.0] * 25)
+    given = config(**scan(values={"from": 4, "to": 6, "step": 0.1}))
+    alone = hepulim.run(given, jobs=1).to_dict()["scan"]
+    subprocess.run([sys.executable, "-m", "hepulim", "run", save_config(given), "-j2"], check=True)
+    assert json.loads(Path("results/results.json").read_text())["scan"] == alone
+    with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        assert hepulim.run(given, scheduler=client).to_dict()["scan"] == alone

@@ -34,6 +34,11 @@ def workers(jobs: int | None, scheduler: Any, local_files: int) -> Iterator[Work
         pool.close()
 
 
+def processes(jobs: int | None, tasks: int) -> contextlib.AbstractContextManager[Workers]:
+    """For tasks in pure Python, which threads would not speed up."""
+    return workers(jobs if tasks >= _MANY_FILES and can_fork() else 1, None, tasks)
+
+
 class _Pool:
     """Threads suit large files, as inflating and NumPy release the interpreter's lock.
 
