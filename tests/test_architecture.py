@@ -50,6 +50,7 @@ def test_the_commands_and_their_options():
     assert found == {
         "run": "config -o --output --unblind -j --jobs --scheduler -q --quiet",
         "check": "config",
+        "optimize": "config -o --output -j --jobs --scheduler --json",
         "limit": "--observed --sideband --alpha --corner --beta --background-shape --background "
         "--background-error --distribution --factor --cl --method --json",
         "table": "counts --alpha --beta --background-shape --distribution --factor --cl "

@@ -66,6 +66,8 @@ Code = Literal[
     "independent_default",
     "shared_events",
     "channels_disagree",
+    # Optimising
+    "constant_efficiency",
     # Saving
     "other_results",
     "edited_output",

@@ -12,7 +12,15 @@ import click
 
 from hepulim._base.errors import HepulimError
 from hepulim._base.interruption import Files, state_of_files
-from hepulim._cli import analyses, calculators, console, coverage, getting_started, importing
+from hepulim._cli import (
+    analyses,
+    calculators,
+    console,
+    coverage,
+    getting_started,
+    importing,
+    optimize,
+)
 from hepulim._version import __version__
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
@@ -46,6 +54,7 @@ def cli() -> None:
 for _command in (
     analyses.run,
     analyses.check,
+    optimize.optimize,
     calculators.limit,
     calculators.table,
     coverage.coverage,

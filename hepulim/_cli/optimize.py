@@ -1,0 +1,56 @@
+"""The optimize command."""
+
+import os
+from pathlib import Path
+
+import click
+
+from hepulim._cli import console, options
+
+
+@click.command()
+@click.argument("config", type=click.Path(path_type=Path))
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Default: optimize, within output.directory.",
+)
+@click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use. Default: all."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Count on this Dask cluster.")
+@options.as_json
+def optimize(
+    config: Path, output: Path | None, jobs: int | None, scheduler: str | None, as_json: bool
+) -> None:
+    """Find the cuts and windows with the best expected limit.
+
+    Tries every point of the grid under the key optimize, blind to all their signal windows.
+    """
+    from hepulim._config.loading import load_grid
+    from hepulim._pipeline.optimizing import optimum_of
+    from hepulim._report.as_json import dumps
+    from hepulim._report.display.optimum import optimum_data, optimum_text
+    from hepulim._report.saving import replace_files, require_writable
+
+    analysis, points = load_grid(config)
+    directory = output or analysis.output.directory / "optimize"
+    require_writable(directory)
+    with console.progress_bar() as progress:
+        found = optimum_of(analysis, points, jobs=jobs, scheduler=scheduler, progress=progress)
+
+    from hepulim._report.figures.canvas import as_bytes, own_style
+    from hepulim._report.figures.optimum import draw
+
+    data = dumps(optimum_data(found))
+    with own_style():
+        figure = draw(found)
+        files = {f"optimize.{kind}": as_bytes(figure, kind) for kind in ("pdf", "png")}
+    files["optimize.json"] = data.encode()
+    replace_files({directory / name: content for name, content in files.items()})
+    console.show(data.rstrip() if as_json else optimum_text(found))
+    console.warn(found.cautions)
+    shown = min(str(directory), os.path.relpath(directory), key=len)
+    console.tell(f"Wrote to {shown}: {', '.join(files)}")
