@@ -21,7 +21,7 @@ from hepulim._stats.sources.integral import normals
 
 TOO_WIDE = "the background is too large or too wide for an expected limit"
 _SHARE, _HEAVY_SHARE = 1 - 1e-6, 0.999
-_MOST_NODES, _FEWEST_NODES = 24, 7
+_MOST_NODES, _GAUSSIAN_NODES, _FEWEST_NODES = 14, 9, 7
 _MOST_OUTCOMES = 512
 
 
@@ -51,7 +51,7 @@ def _probabilities(prediction: Prediction) -> Floats:
 
 def _outcomes(channels: Sequence[Floats]) -> tuple[Ints, Floats]:
     """Rows of counts, and the weights with which their limits make the mean."""
-    most = max(_MOST_NODES // len(channels), _FEWEST_NODES)
+    most = _MOST_NODES if len(channels) < 3 else _FEWEST_NODES
     counts, weights = zip(*(_nodes(each, most) for each in channels), strict=True)
     if math.prod(map(len, counts)) <= _MOST_OUTCOMES:
         joint = functools.reduce(np.multiply.outer, weights)
@@ -72,6 +72,8 @@ def _nodes(probabilities: Floats, most: int) -> tuple[Ints, Floats]:
     counts = np.arange(first, last + 1)
     if len(counts) <= most:
         return counts, probabilities
+    if first > last / 2:  # nearly Gaussian, and each count is costly
+        most = min(most, _GAUSSIAN_NODES)
     # Half by probability, which serves the bulk, and half by √count, which serves a long tail.
     bulk = np.sqrt(probabilities).cumsum()
     places = (bulk - bulk[0]) / np.ptp(bulk)
