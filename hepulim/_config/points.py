@@ -30,7 +30,9 @@ def with_scan(builder: AnalysisBuilder) -> Analysis:
         points = [builder.at(each, covers) for each in settings]
         analysis = builder.at(builder.nominal, covers)
         analysis = _noted(analysis, written, covers)
-    theory = tuple(interpolated(scan.theory, at) for at in scan.values) if scan.theory else None
+    # A straight line would lie far above a falling cross section, and exclude too much.
+    table = scan.theory
+    theory = tuple(interpolated(table, at, in_log=True) for at in scan.values) if table else None
     label = labels.closed(scan.label or labels.literal(scan.parameter))
     return replace(analysis, scan=ScanPlan(scan.parameter, label, tuple(points), theory))
 

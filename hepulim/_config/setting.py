@@ -1,6 +1,7 @@
 """One value for each parameter, put into what a config writes in terms of them."""
 
 import bisect
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -63,12 +64,15 @@ class Setting:
         return given.model_copy(update=changes)
 
 
-def interpolated(table: Mapping[str, float], at: float) -> float | None:
-    """Linear between the table's rising entries; None outside them."""
+def interpolated(table: Mapping[str, float], at: float, *, in_log: bool = False) -> float | None:
+    """Linear between the table's rising entries, or in their logarithm; None outside them."""
     nodes, values = [*map(float, table)], [*table.values()]
     if not nodes[0] <= at <= nodes[-1]:
         return None
     if nodes[i := bisect.bisect_left(nodes, at)] == at:
         return values[i]
     low, high, first, last = map(as_written, (*nodes[i - 1 : i + 1], *values[i - 1 : i + 1]))
-    return float(first + (last - first) * (as_written(at) - low) / (high - low))
+    share = (as_written(at) - low) / (high - low)
+    if in_log and first and last and first != last:
+        return math.pow(first, 1 - share) * math.pow(last, share)
+    return float(first + (last - first) * share)

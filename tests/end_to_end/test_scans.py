@@ -175,6 +175,16 @@ def test_the_excluded_ranges_end_where_the_theory_crosses_ln_10():
     assert excluded.expected == excluded.observed
 
 
+def test_a_falling_theory_is_interpolated_in_its_logarithm():
+    points = hepulim.run(known_background(theory={1: 1000, 4: 1})).scan.points
+    assert [each.theory for each in points] == pytest.approx([None, 1000, 100, 10, 1, None])
+
+
+def test_check_tells_of_the_scan():
+    write_data()
+    assert "5 points of mass, from 4 to 6" in succeeds("check", save_config(config())).stdout
+
+
 def test_the_bound_with_known_backgrounds_is_a_sum_of_poisson_tails():
     given = known_background(values=[1, 2]) | {"counts": {"observed": 6}}
     scan = hepulim.run(given | {"backgrounds": {"known": {1: 1, 2: 3}}}).scan
