@@ -55,7 +55,7 @@ def _scan_p_value(findings: Findings) -> str | None:
 
 def _scan(series: LimitSeries) -> str:
     style = series.style
-    limits = f"Upper limits ({METHODS[style.output.lead].label}) at {level(style.levels[0])}"
+    limits = f"Upper limits ({METHODS[series.method].label}) at {level(style.levels[0])}"
     bands = ", with the bands expected without signal" if any(series.bands) else ""
     caption = f"{limits} against {series.parameter_label}{bands}."
     if series.excluded and (series.excluded.observed or series.excluded.expected):

@@ -37,7 +37,7 @@ def draw(findings: Findings) -> Figure:
             name = shown(label, lines=1) if len(findings.channels) > 1 else "Observed"
             along.trace_observed(axes, x, curve, marker, color=colour, linestyle=line, label=name)
     if (bound := scan.global_p_value) is not None:
-        label = f"Bound on the global $p$-value: ${rounding.probability(bound)}$"
+        label = f"Bound on the global $p$-value: ${rounding.probability_bound(bound)}$"
         axes.axhline(max(bound, _SMALLEST), color=RED, linewidth=0.7, label=label)
     lowest = min(float(np.nanmin(curves)), 2e-3)  # the 3σ line is always in the frame
     bottom = lowest**1.01 / 3
