@@ -1,6 +1,5 @@
 """The points of a scan, solved from counts that are already there, and what they add up to."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -112,6 +111,5 @@ def _attainable(
         measured.counts.observed or 0,
     )
     if not measured.background.has_sources:  # one long table of weights, not many growing ones
-        top = max(measured.background.reach(0.5), observed)
-        measured.prediction.log_weights(min(top + 30 * math.isqrt(top), MAX_EVENTS))
+        compatibility(min(max(measured.background.reach(0.5), observed), MAX_EVENTS))
     return attainable(lambda count: compatibility(count).p_value, observed, smallest)

@@ -18,6 +18,8 @@ from hepulim._stats.posterior import Distribution, Posterior, quantile
 
 BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
 """The quantiles of an expected limit: -2σ, -1σ, the median, +1σ, +2σ."""
+_FLOOR = -800.0
+"""The logarithm of a weight that is 0 as a double."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Prediction:
 
     def __init__(self, background: Background) -> None:
         self.background = background
-        self._log_weights = np.empty(0)
+        self._log_weights = self._bulk = np.empty(0)
         self.posterior = functools.cache(self._posterior)
 
     def log_weights(self, top: int) -> Floats:
@@ -46,11 +48,20 @@ class Prediction:
             self._log_weights = self.background.log_weights(top)
         return self._log_weights[: top + 1]
 
+    def _summable(self, top: int) -> Floats:
+        """`log_weights`, but for those far too small to show in a sum up to `top`."""
+        if top >= max(len(self._bulk), len(self._log_weights)) and len(self.background.parts) == 1:
+            bulk = self.background.parts[0].bulk_log_weights(top, _FLOOR)
+            self._bulk = self._bulk if bulk is None else bulk
+        if top < len(self._bulk) and (logs := self._bulk[: top + 1]).max() > _FLOOR / 2:
+            return logs
+        return self.log_weights(top)
+
     def probabilities(self, share: float) -> Floats | None:
         """w_0, w_1, ... until they sum to `share`; None if that is past `MAX_EVENTS`."""
         top = self.background.reach(share)
         while top <= MAX_EVENTS:
-            weights = np.exp(self.log_weights(top))
+            weights = np.exp(self._summable(top))
             if weights.sum() >= share:
                 return weights
             top *= 2
@@ -66,16 +77,16 @@ class Prediction:
 
     def _posterior(self, observed: int) -> Distribution:
         """Of the signal events."""
-        return Posterior(self._trusted_weights(observed))
+        return Posterior(self._trusted(self._summable(observed)))
 
     def log_likelihood(self, observed: int, signals: Floats) -> Floats:
         """log Σ w_k Pois(N - k; signal); log w_N at zero signal."""
-        return log_likelihood(self._trusted_weights(observed), signals)
+        return log_likelihood(self._trusted(self.log_weights(observed)), signals)
 
     def log_likelihoods(self, counts: Ints, signals: Floats) -> Floats:
         """`log_likelihood` at rising signals, with a row for each of these rising counts."""
         weights = self.log_weights(int(counts[-1]))
-        self._trusted_weights(int(counts[(counts > 0).argmax()]))  # the deepest deficit
+        self._trusted(weights[: counts[(counts > 0).argmax()] + 1])  # the deepest deficit
         exact = functools.partial(log_likelihoods, weights, counts)
         return on_grid(exact, signals, rounding(len(weights) + signals[-1]))
 
@@ -94,8 +105,8 @@ class Prediction:
         rising, falling = logs[: peak + 1], logs[peak:]
         return bool(np.all(rising[1:] >= rising[:-1]) and np.all(falling[1:] <= falling[:-1]))
 
-    def _trusted_weights(self, observed: int) -> Floats:
-        logs = self.log_weights(observed)
+    def _trusted(self, logs: Floats) -> Floats:
+        observed = len(logs) - 1
         depth = min((part.trusted_depth for part in self.background.parts), default=math.inf)
         if observed and log_total(logs) < -depth:
             raise HepulimError(
@@ -107,7 +118,7 @@ class Prediction:
 
     def compatibility(self, observed: int) -> Compatibility:
         """The p-value Σ w_k over k ≥ N, which is 1 at zero observed."""
-        logs = self.log_weights(observed)
+        logs = self._summable(observed)
         at_most = min(math.exp(log_total(logs)), 1.0)
         p_value = min(1 - at_most + math.exp(logs[-1]), 1.0) if observed else 1.0
         smallest = 1e-6 if self.background.has_heavy_tail else 1e-3
@@ -118,7 +129,7 @@ class Prediction:
         """A small p-value is summed directly, as one minus the rest would lose its digits."""
         beyond = 50 + math.ceil(10 * math.sqrt(observed))
         while True:
-            tail = self.log_weights(min(observed + beyond, MAX_EVENTS))[observed:]
+            tail = self._summable(min(observed + beyond, MAX_EVENTS))[observed:]
             total = float(log_total(tail))
             if not tail[-1] + math.log(beyond) > total - 18 or observed + beyond >= MAX_EVENTS:
                 return total

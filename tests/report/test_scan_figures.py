@@ -12,7 +12,7 @@ import hepulim
 from hepulim._report.figures import scan, scan_p_value
 from hepulim._report.figures.canvas import own_style
 from hepulim._report.figures.catalogue import catalogue
-from hepulim._results import Exclusion, Point, Scan
+from hepulim._results import Exclusion, Limit, Point, Scan
 
 FACTORS = {"factors": {"luminosity": 4}}
 TWO = {"channels": {"a": {}, "b": {"alpha": 0.25}}}
@@ -118,7 +118,8 @@ def test_channels_get_a_figure_each_unless_they_are_combined():
 def test_a_missing_point_leaves_a_gap_and_its_lone_neighbour_stays_visible():
     runs, findings = scanned([1, 5, 2, 3], combine=True, **TWO, **FACTORS)
     first, second, *rest = findings.scan.points
-    points = (first, replace(second, combined=None, p_value=None), *rest)
+    unsolved = replace(second.combined, limits=(Limit(0.9),))
+    points = (first, replace(second, combined=unsolved, p_value=None), *rest)
     (axes,) = limits_figure(replace(findings, scan=replace(findings.scan, points=points))).axes
     assert np.isnan(heights(axes, "Observed")).tolist() == [False, True, False, False]
     low, *_, high = runs[0].combined.limits[0].expected_rate

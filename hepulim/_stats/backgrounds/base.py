@@ -65,6 +65,10 @@ class Part(abc.ABC):
         """How far each signal event in the signal region moves the estimate."""
         return 0.0
 
+    def bulk_log_weights(self, top: int, floor: float) -> Floats | None:
+        """Quicker ones, which below their peak are right only above `floor`; or None."""
+        return None
+
     def leaky_log_weights(self, top: int, signal: float) -> Floats:
         """log w_k, times the probability of the control counts at this signal."""
         return self.log_weights(top)

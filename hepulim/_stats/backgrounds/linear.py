@@ -123,6 +123,12 @@ class Linear(Extrapolation):
             return gamma_weights(self.counts[0] + 1, self.design.alphas[0], top)
         return self._weights_of(self.mixture(top), top)
 
+    def bulk_log_weights(self, top: int, floor: float) -> Floats | None:
+        """A difference of gamma distributions has one peak, so the weights never rise again."""
+        if not self.beta or self.design.uncertainty or self.estimate < -floor:
+            return None
+        return mixture_weights(self.mixture(top), 0.0, top, self.corner, floor)
+
     def mean_quantiles(self, z: Floats) -> Floats:
         return quantiles(self.mixture(0).log_density, z)
 

@@ -164,13 +164,17 @@ def far_tail(shape: float, scale: float) -> int:
 
 
 def mixture_weights(
-    mixture: GammaMixture | ScaleMixture, uncertainty: float, top: int, size: int
+    mixture: GammaMixture | ScaleMixture,
+    uncertainty: float,
+    top: int,
+    size: int,
+    floor: float = -np.inf,
 ) -> Floats:
     """log w_0..log w_top, with this relative uncertainty on the scale and counts up to `size`."""
     weights = (
         _smeared(mixture, lognormal_width(uncertainty), top) if uncertainty else mixture.log_weights
     )
-    return tabulate(weights, top, top + mixture.most + size)
+    return tabulate(weights, top, top + mixture.most + size, floor)
 
 
 def _smeared(

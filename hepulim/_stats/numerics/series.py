@@ -83,11 +83,14 @@ def _sum_every(term: Term, rows: NDArray[Any], low: Ints, high: Ints, stride: in
     return sums
 
 
-def tabulate(function: Callable[[Ints], Floats], top: int, size: float) -> Floats:
+def tabulate(
+    function: Callable[[Ints], Floats], top: int, size: float, floor: float = -np.inf
+) -> Floats:
     """A costly, smooth function at 0..top: exact on short stretches, polynomials on long ones.
 
     A polynomial is accepted where it matches twice as many exact values as it has
     coefficients, to within the rounding of log(size!), the largest number behind them.
+    Where the values fall below `floor` on the way down to 0, a straight line stands for the rest.
     """
     if top < _SHORT:
         return function(np.arange(top + 1))
@@ -95,7 +98,7 @@ def tabulate(function: Callable[[Ints], Floats], top: int, size: float) -> Float
     values = np.empty(top + 1)
     # Weights bend ever more sharply towards 0, so no piece that starts there would be accepted.
     ends = [top >> halvings for halvings in range((top // _SHORT).bit_length() + 1)]
-    pending = [(0, ends[-1]), *((low + 1, high) for high, low in itertools.pairwise(ends))]
+    pending = [(0, ends[-1]), *((low + 1, high) for low, high in itertools.pairwise(ends[::-1]))]
     while pending:
         low, high = pending.pop()
         if high - low < _SHORT:
@@ -108,6 +111,9 @@ def tabulate(function: Callable[[Ints], Floats], top: int, size: float) -> Float
             for start in range(low, high + 1, _BLOCK // 4):
                 stop = min(start + _BLOCK // 4, high + 1)
                 values[start:stop] = fit(np.arange(start, stop))
+            if values[low] < floor and (slope := values[low + 1] - values[low]) > 0:
+                values[:low] = values[low] - slope * np.arange(low, 0, -1)
+                break
         else:
             middle = (low + high) // 2
             pending += [(low, middle), (middle + 1, high)]
