@@ -1,9 +1,11 @@
 """Threads, processes and a Dask cluster, all on this machine's loopback."""
 
+import gc
 import os
 import signal
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pytest
@@ -174,3 +176,21 @@ def test_no_more_cores_than_the_job_was_given(files, slurm, expected, tmp_path, 
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(os, "environ", {"SLURM_CPUS_PER_TASK": slurm} if slurm else {})
     assert cores.available_cores() == expected
+
+
+def test_no_chunk_waits_for_the_garbage_collector(tmp_path, many_tasks, monkeypatch):
+    """It runs rarely, so memory would grow with the number of tasks."""
+    real, arrays = trees.Tree.read, []
+
+    def watched(*arguments):
+        arrays.append(weakref.ref(array := real(*arguments)))
+        return array
+
+    monkeypatch.setattr(trees.Tree, "read", watched)
+    gc.disable()
+    try:
+        hepulim.run(analysis(tmp_path), jobs=1)
+        assert arrays
+        assert not any(each() is not None for each in arrays)
+    finally:
+        gc.enable()

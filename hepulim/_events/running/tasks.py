@@ -224,6 +224,8 @@ class TreeCounter:
         summary = Summary()
         for first, last in chunks:
             arrays = {(tree, name): tree.read(name, first, last) for tree, name in self._needed}
+            for tree, _ in self._needed:
+                tree.release()
             for start in range(first, last or 1, SLICE_ENTRIES):
                 stop = min(start + SLICE_ENTRIES, last)
                 part = slice(start - first, stop - first)

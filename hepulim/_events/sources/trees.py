@@ -209,6 +209,10 @@ class Tree(abc.ABC):
                 raise OSError("entries are missing")
         return array
 
+    def release(self) -> None:
+        """Drop what `read` keeps. A tree is in a cycle, and so lingers after its use."""
+        self._latest = (None, None)
+
     def chunks(self, names: list[str]) -> tuple[list[tuple[int, int]], int]:
         """Ranges of entries that end where blocks end, and the entries that make up a task.
 
