@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from hepulim._base.addresses import censored
 from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._text import symbols
 
@@ -35,8 +36,8 @@ def label(value: object) -> str:
         raise HepulimError(f"this text exceeds the limit of {MAX_LENGTH} characters")
     if "\t" in str(value).strip() or not text.isprintable():
         raise HepulimError(
-            f"{str(value)[:60]!r} holds a control character. Write backslashes in single quotes "
-            "in YAML, and in raw strings in Python."
+            f"{censored(str(value))[:60]!r} holds a control character. Write backslashes in single "
+            "quotes in YAML, and in raw strings in Python."
         )
     pieces(text)
     return text

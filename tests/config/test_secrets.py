@@ -20,6 +20,7 @@ def misplaced(url):
     yield from (COUNTS | {key: url} for key in ("cl", "alpha", "methods", "blind", "counts"))
     yield from (COUNTS | {key: url} for key in ("channels", "factors", "backgrounds", "accept"))
     yield COUNTS | {url: 1}
+    yield COUNTS | {"title": f"{url}\a"}
     yield COUNTS | {"cl": {"files": [url]}}
     yield COUNTS | {"channels": {url: {"alpha": -1}}}
     yield COUNTS | {"factors": {"e": {"value": 1, "uncertainty": url}}}
