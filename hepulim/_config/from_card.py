@@ -32,6 +32,8 @@ def config_text(card: Card, origin: str) -> str:
     ]
     if None in card.observed.values():
         lines.append("blind: true  # the card has no observation")
+    else:
+        lines.append("output: {columns: [observed, background, rate, cls_rate, expected_rate]}")
     if len(card.observed) == 1:
         lines += ["", *_channel(card, next(iter(card.observed)), keys, "")]
     else:
