@@ -56,7 +56,9 @@ def _sidebands(values: Mapping[str, Any]) -> tuple[Design | None, Counts]:
     split = [values.get("sideband_x"), values.get("sideband_y")]
     sidebands = split if split != [None, None] else [values.get("sideband")]
     if None in sidebands:
-        raise HepulimError("the sideband count is missing. Give one, or only a background.")
+        raise HepulimError(
+            "the sideband count is missing. Give one with its alpha, or else a background."
+        )
     if values.get("sideband") not in (None, total := sum(filter(None, sidebands))):
         raise HepulimError(f"sideband is not {total}, the sum of sideband_x and sideband_y")
     if (shape := values.get("shape", "linear")) == "linear":

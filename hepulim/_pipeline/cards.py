@@ -35,7 +35,10 @@ def cards_of(
         if not analysis.bayesian and any(each.shifts for each in measured.experiment.signal):
             inexact.append("it cannot ask for cousins_highland, and gives the bayesian rate")
         texts = [f"The datacard of {channel.name} is not exact: {each}." for each in inexact]
-        cautions += [Caution("inexact_card", text) for text in texts]
+        cautions += [
+            Caution("inexact_card", f"{text} Fitted limits, such as CLs, can move more than λ.")
+            for text in texts
+        ]
         if not measured.factors:
             texts.append(f"{channel.name} has no factors, so r is its number of signal events.")
         cards[channel.name] = Card({channel.name: measured.counts.observed}, columns, tuple(texts))
