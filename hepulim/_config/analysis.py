@@ -242,6 +242,8 @@ class Analysis:
     scan: ScanPlan | None = None
     grid: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     """The values to optimise over."""
+    also_hidden: tuple[Sample, ...] = ()
+    """In an optimisation, the signal regions that a blind run of the config hides."""
 
     @property
     def all_channels(self) -> list[Channel]:

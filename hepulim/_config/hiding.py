@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from hepulim._base.errors import HepulimError
-from hepulim._base.geometry import Axis, Window, outside, union
-from hepulim._config.analysis import Channel, Sample
+from hepulim._base.geometry import Axis, Regions, Window, outside, union
+from hepulim._config.analysis import Binning, Channel, Sample
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,16 @@ def _cover(axes: Sequence[Axis], lends: bool) -> Cover:
     sidebands = outside(union(w for axis in lenders for w in axis.sidebands), hidden)
     corners = outside(union(w for axis in lenders for w in axis.corners), hidden)
     return Cover(hidden, sidebands, corners)
+
+
+def signal_regions(channels: Iterable[Channel]) -> tuple[Sample, ...]:
+    """Their data without control regions. Counting these hides rows, and shows none."""
+
+    def bare(sample: Sample) -> Sample:
+        axes = tuple(replace(axis, sidebands=(), corners=()) for axis in sample.regions.axes)
+        return replace(sample, binning=Binning(Regions(axes), blind=True, is_point=True))
+
+    return tuple(bare(each.events) for each in channels if isinstance(each.events, Sample))
 
 
 def require_fixed_variables(channels: Iterable[Channel], varied: Iterable[str]) -> None:

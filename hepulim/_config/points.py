@@ -10,7 +10,7 @@ from hepulim._base.errors import HepulimError, quoted, refuse_all, suggestion
 from hepulim._base.geometry import Axis, outside
 from hepulim._config.analysis import Analysis, Sample, ScanPlan
 from hepulim._config.building import AnalysisBuilder
-from hepulim._config.hiding import Covers, covers_of, require_fixed_variables
+from hepulim._config.hiding import Covers, covers_of, require_fixed_variables, signal_regions
 from hepulim._config.reading.document import Key
 from hepulim._config.schema.parameters import MAX_POINTS, TOO_MANY
 from hepulim._config.setting import Setting, interpolated
@@ -50,6 +50,7 @@ def with_grid(builder: AnalysisBuilder) -> tuple[Analysis, tuple[Analysis, ...]]
         varied += scanned
     require_fixed_variables(analysis.channels, varied)
     covers = covers_of((c for each in (*tried, *others) for c in each.channels), lends=True)
+    analysis = replace(analysis, also_hidden=signal_regions(c for o in others for c in o.channels))
     return _noted(analysis, tried, covers), tuple(builder.at(each, covers) for each in settings)
 
 

@@ -35,6 +35,7 @@ def optimum_of(
     samples = [sample for point in points for c in point.channels for sample in c.samples]
     halved = [_halved(points, half) for half in _HALVES]
     samples += [sample for own in halved for sample in own.values()]
+    samples += analysis.also_hidden
     counted = count_samples(samples, (), jobs=jobs, scheduler=scheduler, progress=progress)
     for point in points:  # they are blind, so this refuses and never warns
         mixing_warnings(point, counted.files_of)

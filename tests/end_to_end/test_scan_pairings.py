@@ -1,0 +1,32 @@
+"""Scans and optimisations together with other features."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from support import save_config, succeeds, write_tree
+
+X = {"variable": "x", "signal": ["mass - 0.3", "mass + 0.3"], "sidebands": [[1, 3], [7, 9]]}
+
+
+def write_data(more=()):
+    x, y = np.random.default_rng(1).random((2, 200))
+    rows = {"x": np.append(10 * x, more), "y": np.append(y, [0.5] * len(more))}
+    write_tree("data.root", rows | {"event": np.arange(200 + len(more)) // 2})
+
+
+def config(**keys):
+    scan = {"parameter": "mass", "values": [4, 6]}
+    own = {"parameters": {"mass": 5}, "data": "data.root", "regions": [X], "scan": scan}
+    return own | {"methods": ["lambda"], "output": {"formats": []}} | keys
+
+
+def test_optimize_hides_the_windows_of_a_blind_run_from_other_channels():
+    y = {"variable": "y", "signal": [0.1, 0.2], "sidebands": [[0.3, 0.7]]}
+    given = config(blind=True, combine=True, factors={"taus": 100}, optimize={"mass": [3.5]})
+    path, found = save_config(given | {"channels": {"x": {}, "y": {"regions": [y]}}}), []
+    for more in ((), (3.5, 4, 5, 6)):
+        write_data(more)
+        succeeds("optimize", path, "-o", "best")
+        found.append(json.loads(Path("best/optimize.json").read_text()))
+    assert found[0] == found[1]
