@@ -13,7 +13,7 @@ from hepulim._config import analysis
 from hepulim._config.checks.clipping import clipping_warnings
 from hepulim._config.edges import edge_at
 from hepulim._config.hiding import Covers
-from hepulim._config.quantities import background_of, factor_of
+from hepulim._config.quantities import background_of, factor_of, refuse_table
 from hepulim._config.reading.document import Document, Key
 from hepulim._config.samples import SampleFinder
 from hepulim._config.schema import model, quantities
@@ -223,6 +223,8 @@ class ChannelBuilder:
         return analysis.Choice(given) if given else None
 
     def _design(self, events: analysis.Sample | analysis.Counts) -> Design | None:
+        with self._noting("extrapolation_uncertainty"):
+            refuse_table(self.settings.extrapolation_uncertainty, self._setting)
         design, lacks = design_of(self._name, self.settings, events, self._is_own)
         for key, message in lacks:
             if key:

@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 
 import numpy as np
-from support import save_config, succeeds, write_tree
+import pytest
+from support import refusal, save_config, succeeds, write_tree
 
 X = {"variable": "x", "signal": ["mass - 0.3", "mass + 0.3"], "sidebands": [[1, 3], [7, 9]]}
 
@@ -30,3 +31,17 @@ def test_optimize_hides_the_windows_of_a_blind_run_from_other_channels():
         succeeds("optimize", path, "-o", "best")
         found.append(json.loads(Path("best/optimize.json").read_text()))
     assert found[0] == found[1]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"factors": {"efficiency": {"value": 0.1, "uncertainty": {4: 0.01, 6: 0.02}}}},
+        {"factors": {"all": {"sum": {"one": {"value": 1, "uncertainty": {4: "1%", 6: "2%"}}}}}},
+        {"backgrounds": {"peak": {"value": 1, "uncertainty": {4.0: "5%", 6.0: "9%"}}}},
+        {"extrapolation_uncertainty": {4: "5%", 6: "9%"}},
+    ],
+)
+def test_a_table_of_uncertainties_is_not_taken_for_named_sources(keys):
+    write_data()
+    assert "an uncertainty cannot be a table" in refusal("check", save_config(config(**keys)))
