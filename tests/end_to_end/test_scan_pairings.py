@@ -45,3 +45,9 @@ def test_optimize_hides_the_windows_of_a_blind_run_from_other_channels():
 def test_a_table_of_uncertainties_is_not_taken_for_named_sources(keys):
     write_data()
     assert "an uncertainty cannot be a table" in refusal("check", save_config(config(**keys)))
+
+
+def test_a_step_far_beyond_the_range_does_not_drop_its_end():
+    write_data()
+    scan = {"parameter": "mass", "values": {"from": 4, "to": 4.000001, "step": 2}}
+    assert "these steps end at 4." in refusal("check", save_config(config(scan=scan)))

@@ -43,7 +43,7 @@ def _range(given: dict[str, object]) -> list[float]:
     steps = round((last - first) / step)
     if steps >= MAX_POINTS:
         raise HepulimError(TOO_MANY)
-    if abs((last - first) / step - steps) > 1e-6:
+    if abs((last - first) / step - steps) > 1e-6 * min(steps, 1):
         reached = first + (last - first) // step * step
         raise HepulimError(
             f"both ends are included, but these steps end at {float(reached):.10g}. Write that."
