@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from support import refusal, save_config, succeeds, write_tree
 
+import hepulim
+
 X = {"variable": "x", "signal": ["mass - 0.3", "mass + 0.3"], "sidebands": [[1, 3], [7, 9]]}
 
 
@@ -51,3 +53,10 @@ def test_a_step_far_beyond_the_range_does_not_drop_its_end():
     write_data()
     scan = {"parameter": "mass", "values": {"from": 4, "to": 4.000001, "step": 2}}
     assert "these steps end at 4." in refusal("check", save_config(config(scan=scan)))
+
+
+def test_events_counted_twice_are_said_to_be_those_of_all_points():
+    write_data()
+    points = hepulim.run(config(event_id="event", candidates="all")).scan.points
+    (text,) = (w.text for w in points[0].channels["config"].cautions if "more than once" in w.text)
+    assert "regions of several points together" in text

@@ -120,8 +120,9 @@ def _census(
 
     yields = [within(*grid.span(box.windows)) for box in regions.boxes]
     selected = within()
+    scope = ", in the regions of several points together" if grid.binning.more else ""
     notes = [
-        Caution(code, text.format(f"{n:,}"))
+        Caution(code, text.format(f"{n:,}" + scope * (code == "recounted_event")))
         for code, text in _INCIDENTS.items()
         if (n := tally.incidents[code])
     ]
