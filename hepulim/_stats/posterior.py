@@ -28,7 +28,7 @@ class Posterior:
 
     def __init__(self, log_weights: Floats) -> None:
         peak = log_weights.max()
-        relevant = np.flatnonzero(log_weights > peak - 80)
+        relevant = np.flatnonzero(log_weights >= peak - 80)
         first, last = int(relevant[0]), int(relevant[-1])
         shares = np.exp(log_weights[first : last + 1] - peak)
         below = shares.cumsum()

@@ -21,6 +21,9 @@ BAND_PROBABILITIES = ndtr(np.arange(-2.0, 3.0))
 _FLOOR = -800.0
 """The logarithm of a weight that is 0 as a double."""
 
+_DEEPEST = 1e17
+"""Beyond this, rounding hides the differences between log weights."""
+
 
 @dataclass(frozen=True)
 class Compatibility:
@@ -108,7 +111,7 @@ class Prediction:
     def _trusted(self, logs: Floats) -> Floats:
         observed = len(logs) - 1
         depth = min((part.trusted_depth for part in self.background.parts), default=math.inf)
-        if observed and log_total(logs) < -depth:
+        if observed and log_total(logs) < -min(depth, _DEEPEST):
             raise HepulimError(
                 f"{observed:,} events lie some 20 standard deviations below the background of "
                 f"{self.background.estimate:.4g}, which is beyond this model's reach. Check the "

@@ -60,3 +60,8 @@ def test_events_counted_twice_are_said_to_be_those_of_all_points():
     points = hepulim.run(config(event_id="event", candidates="all")).scan.points
     (text,) = (w.text for w in points[0].channels["config"].cautions if "more than once" in w.text)
     assert "regions of several points together" in text
+
+
+def test_a_background_beyond_double_precision_is_refused():
+    given = {"counts": {"observed": 3}, "backgrounds": {"huge": 1e30}}
+    assert "beyond this model's reach" in refusal("run", save_config(given))
