@@ -12,7 +12,7 @@ from hepulim._base.errors import HepulimError, quoted, suggestion
 from hepulim._config.paths import is_url
 from hepulim._events.sources.failures import reading
 from hepulim._events.sources.files import MissingTree, NtupleFile
-from hepulim._events.sources.uproot_internals import built_in_classes, libdeflate
+from hepulim._events.sources.uproot_internals import built_in_classes, libdeflate, read_sparingly
 
 _TREE_KINDS = dict.fromkeys(["TTree", "TNtuple", "TNtupleD"], "TTree") | {
     "ROOT::RNTuple": "RNTuple"
@@ -90,7 +90,9 @@ class RootFile(NtupleFile):
 
     def get(self, name: str) -> tuple[str, Any]:
         """The tree's latest cycle, unless the name gives another."""
-        return _TREE_KINDS[self._directory.key(name).fClassName], self._directory[name]
+        key = self._directory.key(name)
+        stored = read_sparingly(key) if key.fClassName == "TTree" else self._directory[name]
+        return _TREE_KINDS[key.fClassName], stored
 
 
 def _matches(name: str, pattern: str) -> bool:

@@ -101,10 +101,13 @@ class Tree(abc.ABC):
             positions.setdefault(name, []).append(position)
         return positions
 
+    def _branch(self, position: int) -> Any:
+        return self._stored[position][1]
+
     def _leaves_of(self, position: int) -> dict[str, Leaf]:
         """A branch's names, down to the members of leaf lists and unsplit objects."""
         if position not in self._members:
-            name, branch = self._stored[position]
+            name, branch = self._stored[position][0], self._branch(position)
             try:
                 parts = list(members(self._form(branch)))
             except HepulimError:
@@ -114,13 +117,12 @@ class Tree(abc.ABC):
             self._members[position] = {name + part.suffix: Leaf(position, part) for part in parts}
         return self._members[position]
 
+    def _names_of(self, position: int) -> Iterable[str]:
+        return self._leaves_of(position)
+
     @functools.cached_property
-    def _leaves(self) -> dict[str, Leaf]:
-        leaves: dict[str, Leaf] = {}
-        for position in range(len(self._stored)):
-            for name, leaf in self._leaves_of(position).items():
-                leaves.setdefault(name, leaf)
-        return leaves
+    def _names(self) -> dict[str, None]:
+        return {name: None for p in range(len(self._stored)) for name in self._names_of(p)}
 
     def _meanings(self, name: str) -> list[Leaf]:
         """Found without looking into the other branches, of which there may be thousands."""
@@ -129,7 +131,7 @@ class Tree(abc.ABC):
         return [own[name] for own in map(self._leaves_of, positions) if name in own]
 
     def names(self) -> Iterable[str]:
-        return self._leaves
+        return self._names
 
     @property
     def has_branches(self) -> bool:
@@ -148,19 +150,19 @@ class Tree(abc.ABC):
             raise HepulimError(f"{quoted(name)} is ambiguous: write {' or '.join(matches[:5])}")
         if matches:
             return self._chosen(matches[0])
-        if inside := [full for full in self._leaves if full.startswith(f"{name}.")]:
+        if inside := [full for full in self._names if full.startswith(f"{name}.")]:
             raise HepulimError(
                 f"{quoted(name)} is an object. Use a member instead, such as {inside[0]}."
             )
         for owner in itertools.accumulate(name.split("."), "{}.{}".format):
-            if (leaf := self._leaves.get(owner)) and not leaf.member.is_supported:
-                raise HepulimError(unsupported(owner, leaf.member.type).message)
+            if (leaves := self._meanings(owner)) and not leaves[0].member.is_supported:
+                raise HepulimError(unsupported(owner, leaves[0].member.type).message)
         if name.startswith(prefix := f"{self.short_name}."):
             return self.find(name.removeprefix(prefix))
         return None
 
     def _completions(self, name: str) -> list[str]:
-        return [full for full in self._leaves if full.endswith(f".{name}")]
+        return [full for full in self._names if full.endswith(f".{name}")]
 
     def _chosen(self, full: str) -> str:
         leaf = self._meanings(full)[0]
@@ -189,12 +191,13 @@ class Tree(abc.ABC):
             return unsupported(name, member.type)
         if (position, blind) not in self._obstacles:
             with reading(self._location, f"the branch {quoted(name)}"):
-                self._obstacles[position, blind] = self._obstacle(*self._stored[position], blind)
+                owner, branch = self._stored[position][0], self._branch(position)
+                self._obstacles[position, blind] = self._obstacle(owner, branch, blind)
         return self._obstacles[position, blind]
 
     def type_of(self, name: str) -> str:
         obstacle = self.obstacle(name, blind=False)
-        return f"unreadable: {obstacle.brief}" if obstacle else self._leaves[name].member.type
+        return f"unreadable: {obstacle.brief}" if obstacle else self._meanings(name)[0].member.type
 
     def read(self, name: str, start: int, stop: int) -> Any:
         """The entries [start, stop) of a branch that `find` returned."""
@@ -203,7 +206,7 @@ class Tree(abc.ABC):
             # The members of an object are asked for in turn, and it is decoded once.
             if self._latest[0] != (wanted := (position, start, stop)):
                 self._latest = (None, None)
-                self._latest = wanted, self._array(self._stored[position][1], start, stop)
+                self._latest = wanted, self._array(self._branch(position), start, stop)
             array = functools.reduce(operator.getitem, member.path, self._latest[1])
             if len(array) != stop - start:
                 raise OSError("entries are missing")
@@ -220,7 +223,7 @@ class Tree(abc.ABC):
         slower with more branches.
         """
         with reading(self._location, f"the layout of {quoted(self.name)}"):
-            starts, size = self._layout([self._stored[self._found[n].position][1] for n in names])
+            starts, size = self._layout([self._branch(self._found[n].position) for n in names])
 
         def entries_in(length: int) -> int:
             return length * self.entries // max(size, 4 * self.entries, 1)

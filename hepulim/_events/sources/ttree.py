@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 import awkward as ak
@@ -18,6 +18,7 @@ from hepulim._events.sources.files import NtupleFile
 from hepulim._events.sources.packed import is_memberwise, reader_of
 from hepulim._events.sources.trees import Obstacle, StoredFriend, Tree, unsupported
 from hepulim._events.sources.uproot_internals import (
+    UnbuiltBranch,
     class_layouts,
     decode_one_object,
     entry_bytes,
@@ -64,13 +65,30 @@ class TTree(Tree):
 
         return walk(self._tree, "")
 
+    def _branch(self, position: int) -> Any:
+        name, branch = self._stored[position]
+        if not isinstance(branch, UnbuiltBranch):
+            return branch
+        with reading(self._location, f"the branch {quoted(name)}"):
+            return branch.built()
+
+    def _names_of(self, position: int) -> Iterable[str]:
+        name, branch = self._stored[position]
+        if isinstance(branch, UnbuiltBranch) and branch.classname == "TBranch":
+            return [name]  # one plain leaf has no members
+        return super()._names_of(position)
+
     @functools.cached_property
     def _leaf_owners(self) -> dict[str, list[int]]:
         """The positions of the branches that have a TLeaf of each name."""
         owners: dict[str, list[int]] = {}
         for position, (_, branch) in enumerate(self._stored):
-            for leaf in branch.member("fLeaves"):
-                owners.setdefault(leaf.member("fName"), []).append(position)
+            if isinstance(branch, UnbuiltBranch):
+                names = [branch.leaf_name]
+            else:
+                names = [leaf.member("fName") for leaf in branch.member("fLeaves")]
+            for name in names:
+                owners.setdefault(name, []).append(position)
         return owners
 
     def _completions(self, name: str) -> list[str]:
