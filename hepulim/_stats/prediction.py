@@ -43,7 +43,7 @@ class Prediction:
     def __init__(self, background: Background) -> None:
         self.background = background
         self._log_weights = self._bulk = np.empty(0)
-        self.posterior = functools.cache(self._posterior)
+        self._posteriors: dict[int, Distribution] = {}
 
     def log_weights(self, top: int) -> Floats:
         """log w_0..log w_top."""
@@ -77,6 +77,12 @@ class Prediction:
 
     def limit(self, observed: int, cl: float) -> Interval:
         return Interval(quantile(self.posterior(observed), cl))
+
+    def posterior(self, observed: int) -> Distribution:
+        # functools.cache would tie this object into a cycle, and keep its tables alive.
+        if observed not in self._posteriors:
+            self._posteriors[observed] = self._posterior(observed)
+        return self._posteriors[observed]
 
     def _posterior(self, observed: int) -> Distribution:
         """Of the signal events."""

@@ -1,5 +1,7 @@
 """Large backgrounds with corners skip their far tail, against the full table of weights."""
 
+import weakref
+
 import numpy as np
 import pytest
 
@@ -25,3 +27,12 @@ def test_only_weights_below_the_floor_differ():
     full, bulk = part.log_weights(43_000), part.bulk_log_weights(43_000, -800)
     assert 0 < (full != bulk).sum() < 43_000
     assert max(full[full != bulk].max(), bulk[full != bulk].max()) < -800
+
+
+def test_the_tables_go_with_their_prediction():
+    """In a cycle they would wait for the garbage collector, and pile up over a scan."""
+    prediction = Prediction(Background((Linear.of(400, 0.5, 400, 0.25),)))
+    prediction.limit(100, 0.9)
+    kept = weakref.ref(prediction)
+    del prediction
+    assert kept() is None
