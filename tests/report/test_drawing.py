@@ -1,6 +1,7 @@
 """Figures on several cores: the same bytes, and no process left behind."""
 
 import contextlib
+import functools
 import os
 import signal
 import subprocess
@@ -80,7 +81,10 @@ def children(pid):
 def test_no_process_outlives_a_run_that_is_stopped(victim, number, status, message):
     config = save_config(COUNTS | {"channels": {f"c{i}": {} for i in range(40)}})
     arguments = [*RUN, config, "-j", "2", "-o", "out"]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, process_group=0) as run:
+    # A shell's background job ignores Ctrl-C, and hands that down.
+    allow_interrupts = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"stderr": subprocess.PIPE, "process_group": 0, "preexec_fn": allow_interrupts}
+    with subprocess.Popen(arguments, text=True, **options) as run:
         while len(workers := children(run.pid)) < 3:
             assert run.poll() is None
             time.sleep(0.02)
