@@ -70,13 +70,14 @@ def is_jagged(name: str) -> bool:
     return name in ("jagged", "rntuple")
 
 
-def ours(name: str, channels: int = 1) -> Timing:
+def ours(name: str, channels: int = 1, **keys: object) -> Timing:
     config: dict[str, Any] = {
         "data": {"files": str(files(name)[0].with_name("*.root"))},
         **(JAGGED if is_jagged(name) else FLAT),
         "output": {"formats": ["latex"]},
         "channels": {"0": {}}
         | {str(i): {"cut": f"nTracks == 2 && pt > {0.5 + i / 20}"} for i in range(1, channels)},
+        **keys,
     }
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "job.yaml").write_text(json.dumps(config))
@@ -129,6 +130,21 @@ def ten_channels() -> None:
     compare("flat", "hepulim, ten channels", partial(ours, "flat", 10))
 
 
+def scan() -> None:
+    """The windows slide along M; at the parameter's own value they are those of `flat`."""
+    axis = {
+        "variable": "M",
+        "signal": ["mass - 0.02", "mass + 0.02"],
+        "sidebands": [["mass - 0.08", "mass - 0.04"], ["mass + 0.04", "mass + 0.08"]],
+    }
+    keys = {
+        "parameters": {"mass": 1.78},
+        "regions": [axis, FLAT["regions"][1]],
+        "scan": {"parameter": "mass", "values": {"from": 1.68, "to": 1.879, "step": 0.001}},
+    }
+    compare("flat", "hepulim, 200 points", partial(ours, "flat", 1, **keys))
+
+
 def limits() -> None:
     from hepulim import upper_limit
 
@@ -166,6 +182,7 @@ JOBS: dict[str, Callable[[], None]] = {
     **{n: partial(against_rdataframe, n) for n in ("jagged", "rntuple", "small_files", "tiny")},
     "flat_x10": flat_x10,
     "ten_channels": ten_channels,
+    "scan": scan,
     "limits": limits,
 }
 
