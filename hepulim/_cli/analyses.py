@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from hepulim._base.cautions import weighed
-from hepulim._cli import console
+from hepulim._cli import console, options
 
 _MAIN_FILES = ("results", "limits", "report")
 _CONFIG = click.argument("config", type=click.Path(path_type=Path))
@@ -24,10 +24,8 @@ _CONFIG = click.argument("config", type=click.Path(path_type=Path))
     help="Overrides output.directory.",
 )
 @click.option("--unblind", is_flag=True, help="Open the signal region of a blind config.")
-@click.option(
-    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use. Default: all."
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Count on this Dask cluster.")
+@options.jobs
+@options.scheduler
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 def run(
     config: Path,

@@ -17,10 +17,8 @@ from hepulim._cli import console, options
     metavar="DIR",
     help="Default: optimize, within output.directory.",
 )
-@click.option(
-    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use. Default: all."
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Count on this Dask cluster.")
+@options.jobs
+@options.scheduler
 @options.as_json
 def optimize(
     config: Path, output: Path | None, jobs: int | None, scheduler: str | None, as_json: bool

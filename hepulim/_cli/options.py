@@ -106,3 +106,7 @@ factors = click.option(
     callback=lambda ctx, param, each: {f"factor {n}": own for n, own in enumerate(each, 1)},
     help="For a limit on a rate, such as 963.2e6 or '(6.1 ± 0.5)%'; may be repeated.",
 )
+jobs = click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use. Default: all."
+)
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Count on this Dask cluster.")
