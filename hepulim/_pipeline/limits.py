@@ -21,7 +21,7 @@ from hepulim._stats.fitting.network import SIGNAL
 from hepulim._stats.methods import METHODS
 from hepulim._stats.model import Interval
 from hepulim._stats.posterior import quantile
-from hepulim._stats.prediction import Prediction
+from hepulim._stats.prediction import Compatibility, Prediction
 from hepulim._stats.verdict import judge
 from hepulim._text.numbers import percent
 
@@ -50,14 +50,8 @@ def channel_result(
         )
         workspace = solver.workspace() if "pyhf" in analysis.output.formats else None
         ranking = None if analysis.combine else solver.ranking()
-    warnings = [
-        *channel.warnings,
-        *sample_warnings(channel, measured.sidebands, censuses),
-        *measured.warnings,
-        *curvature_warnings(measured, analysis.levels[0]),
-        *count_warnings(background, compatibility),
-        *solver.warnings,
-    ]
+    warnings = estimate_warnings(channel, measured, censuses, analysis.levels[0], compatibility)
+    warnings += solver.warnings
     return ChannelResult(
         name=channel.name,
         label=channel.label,
@@ -80,6 +74,23 @@ def channel_result(
         workspace=workspace,
         ranking=ranking,
     )
+
+
+def estimate_warnings(
+    channel: Channel,
+    measured: Measurement,
+    censuses: "Mapping[Sample, Census]",
+    cl: float,
+    compatibility: Compatibility | None,
+) -> list[Caution]:
+    """Of a channel's counts and background, as opposed to its solvers."""
+    return [
+        *channel.warnings,
+        *sample_warnings(channel, measured.sidebands, censuses),
+        *measured.warnings,
+        *curvature_warnings(measured, cl),
+        *count_warnings(measured.background, compatibility),
+    ]
 
 
 def predicted(measured: Measurement, levels: Sequence[float]) -> "Prediction | SampledPrediction":

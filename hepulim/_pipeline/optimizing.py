@@ -12,11 +12,10 @@ from hepulim._base.progress import Progress, unwatched
 from hepulim._config.analysis import Analysis, Channel, Sample
 from hepulim._events.counting import count_samples
 from hepulim._events.tallying.census import Census
-from hepulim._pipeline.assumptions import count_warnings, sample_warnings
 from hepulim._pipeline.inputs import mixing_warnings
+from hepulim._pipeline.limits import estimate_warnings
 from hepulim._pipeline.measurement import Measurement, measurement_of
 from hepulim._pipeline.merit import mean_expected_rate
-from hepulim._pipeline.rivals import curvature_warnings
 
 _HALVES = (0, 1)
 _Censuses = Mapping[Sample, Census]
@@ -47,7 +46,7 @@ def optimum_of(
         progress("Expected limits", done, len(points))
         tried = {name: point.parameters[name] for name in analysis.grid}
         rate, failure = _attempt(point, whole)
-        failures += [f"At {_named(tried)}: {failure}"] if failure else []
+        failures += [f"At {point.point}: {failure}"] if failure else []
         figures = tuple(_attempt(point, own)[0] if rate else None for own in halves)
         ranked.append((Trial(tried, rate, figures), point))
     if len(failures) == len(points):
@@ -118,10 +117,6 @@ def _attempt(point: Analysis, censuses: _Censuses) -> tuple[float | None, str | 
         return None, str(error)
 
 
-def _named(parameters: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.12g}" for name, value in parameters.items())
-
-
 def _splits(trials: Sequence[Trial]) -> tuple[Split, ...]:
     # Ties go by the parameters, since the order of the trials rests on both halves.
     in_order = sorted(trials, key=lambda trial: tuple(trial.parameters.values()))
@@ -153,13 +148,7 @@ def _grid_warnings(failures: Sequence[str], *, is_exposed: bool) -> Iterator[Cau
 def _point_warnings(point: Analysis, censuses: _Censuses) -> Iterator[Caution]:
     """Those that a blind run would give, as far as they concern the estimates."""
     for channel, measured in zip(point.channels, _measurements(point, censuses), strict=True):
-        warnings = [
-            *channel.warnings,
-            *sample_warnings(channel, measured.sidebands, censuses),
-            *measured.warnings,
-            *curvature_warnings(measured, point.levels[0]),
-            *count_warnings(measured.background, None),
-        ]
+        warnings = estimate_warnings(channel, measured, censuses, point.levels[0], None)
         where = "At the best point" + f", in {channel.name}" * (len(point.channels) > 1)
         warnings = [each.within(where) for each in warnings]
         if not _signals(channel):
